@@ -1,5 +1,8 @@
-# First the stages that read and train, which depend only on the code that they use. Then the notebooks, which
-# show the results and train nothing. Settings belong in params.yaml: a new study there needs no edit here.
+# First the stages that read and train, then the notebooks, which show the results. Settings belong in
+# params.yaml: a new study there needs no edit here.
+#
+# work/code has a checksum for each part of src/ that can change a result or a page. Comments, messages, the
+# command line and the book are in none. Predictions persist, so that a stage trains only those that it lacks.
 
 vars:
   - do: python -m myostudy.pipeline
@@ -7,10 +10,10 @@ vars:
 
 stages:
   check:
-    desc: Refuse bad settings before any report is removed.
+    desc: Refuse bad settings before any report is removed, and note what the other stages depend on.
     cmd: ${do} check
-    deps: [params.yaml, src/myostudy]
-    outs: [work/settings-checked, work/settings]
+    deps: [params.yaml, methods.py, src/myostudy]
+    outs: [work/settings-checked, work/settings, work/code]
 
   simulate:
     foreach: ${simulations}
@@ -18,7 +21,7 @@ stages:
       cmd: ${do} simulate ${key}
       params:
         - simulations.${key}
-      deps: [work/settings-checked, src/myostudy/core, src/myostudy/datasets]
+      deps: [work/code/reading]
       outs:
         - work/simulations/${key}
 
@@ -29,19 +32,15 @@ stages:
       params:
         - studies.${key}.dataset
       deps:
-        - work/settings-checked
         - ${item.dataset.path}
-        - src/myostudy/core
-        - src/myostudy/readers
-        - src/myostudy/datasets
-        - src/myostudy/study/work.py
+        - work/code/reading
       outs:
         - work/trials/${key}
 
   sweep:
     foreach: ${studies}
     do:
-      cmd: ${do} sweep ${key}
+      cmd: ${do} sweep ${key} predictions/sweep/${key}
       params:
         - studies.${key}.filters
         - studies.${key}.segments
@@ -51,19 +50,15 @@ stages:
         - studies.${key}.sweep
       deps:
         - work/trials/${key}
-        - src/myostudy/core
-        - src/myostudy/datasets/store.py
-        - src/myostudy/signals
-        - src/myostudy/features
-        - src/myostudy/classifiers
-        - src/myostudy/study
+        - work/settings/own_code/${key}.json
+        - work/code/training
       outs:
-        - work/sweep/${key}
+        - predictions/sweep/${key}: {cache: false, persist: true}
 
   rivals:
     foreach: ${studies}
     do:
-      cmd: ${do} rivals ${key}
+      cmd: ${do} rivals ${key} predictions/rivals/${key}
       params:
         - studies.${key}.filters
         - studies.${key}.segments
@@ -73,66 +68,45 @@ stages:
         - studies.${key}.rivals
       deps:
         - work/trials/${key}
-        - src/myostudy/core
-        - src/myostudy/datasets/store.py
-        - src/myostudy/signals
-        - src/myostudy/features
-        - src/myostudy/classifiers
-        - src/myostudy/decoder
-        - src/myostudy/study
+        - work/settings/own_code/${key}.json
+        - work/code/training
       outs:
-        - work/rivals/${key}
+        - predictions/rivals/${key}: {cache: false, persist: true}
 
   readings:
     foreach: ${studies}
     do:
-      cmd: ${do} readings ${key}
+      cmd: ${do} readings ${key} predictions/open_choices/${key}
       deps:
         - work/settings/readings/${key}.json
         - work/trials/${key}
-        - src/myostudy/core
-        - src/myostudy/datasets
-        - src/myostudy/signals
-        - src/myostudy/features
-        - src/myostudy/classifiers
-        - src/myostudy/study
+        - work/code/reading
+        - work/code/training
       outs:
-        - work/readings/${key}
+        - predictions/open_choices/${key}: {cache: false, persist: true}
 
   contest:
     foreach: ${head_to_head.datasets}
     do:
-      cmd: ${do} contest ${key}
+      cmd: ${do} contest ${key} predictions/head_to_head/${key}
       deps:
         - work/settings/contest/${key}.json
         - data/${key}
-        - src/myostudy/core
-        - src/myostudy/datasets
-        - src/myostudy/signals
-        - src/myostudy/features
-        - src/myostudy/classifiers
-        - src/myostudy/decoder
-        - src/myostudy/study
+        - work/code/training
       outs:
-        - work/contest/${key}
+        - predictions/head_to_head/${key}: {cache: false, persist: true}
 
   remedies:
     foreach: ${reworn}
     do:
-      cmd: ${do} remedies ${key}
+      cmd: ${do} remedies ${key} predictions/reworn/${key}
       params:
         - reworn.${key}
       deps:
-        - work/settings-checked
         - ${item.dataset.path}
-        - src/myostudy/core
-        - src/myostudy/datasets
-        - src/myostudy/signals
-        - src/myostudy/features
-        - src/myostudy/decoder
-        - src/myostudy/study
+        - work/code/training
       outs:
-        - work/reworn/${key}
+        - predictions/reworn/${key}: {cache: false, persist: true}
 
   preprocessing:
     foreach: ${studies}
@@ -146,7 +120,8 @@ stages:
       deps:
         - notebooks/01_preprocessing.ipynb
         - work/trials/${key}
-        - src/myostudy
+        - work/code/checks
+        - work/code/pages
       outs:
         - reports/${key}/01_preprocessing.ipynb: {cache: false}
         - reports/${key}/01_preprocessing: {cache: false}
@@ -164,7 +139,7 @@ stages:
       deps:
         - notebooks/02_segmentation.ipynb
         - work/trials/${key}
-        - src/myostudy
+        - work/code/pages
       outs:
         - reports/${key}/02_segmentation.ipynb: {cache: false}
         - reports/${key}/02_segmentation: {cache: false}
@@ -181,8 +156,8 @@ stages:
       deps:
         - notebooks/03_feature_sweep.ipynb
         - work/trials/${key}
-        - work/sweep/${key}
-        - src/myostudy
+        - predictions/sweep/${key}
+        - work/code/pages
       outs:
         - reports/${key}/03_feature_sweep.ipynb: {cache: false}
         - reports/${key}/03_feature_sweep: {cache: false}
@@ -197,8 +172,8 @@ stages:
         - studies.${key}.notes.classifiers
       deps:
         - notebooks/04_classifiers.ipynb
-        - work/rivals/${key}
-        - src/myostudy
+        - predictions/rivals/${key}
+        - work/code/pages
       outs:
         - reports/${key}/04_classifiers.ipynb: {cache: false}
         - reports/${key}/04_classifiers: {cache: false}
@@ -214,9 +189,9 @@ stages:
         - studies.${key}.notes.statistics
       deps:
         - notebooks/05_statistics.ipynb
-        - work/sweep/${key}
-        - work/rivals/${key}
-        - src/myostudy
+        - predictions/sweep/${key}
+        - predictions/rivals/${key}
+        - work/code/pages
       outs:
         - reports/${key}/05_statistics.ipynb: {cache: false}
         - reports/${key}/05_statistics: {cache: false}
@@ -234,15 +209,16 @@ stages:
       deps:
         - notebooks/06_report.ipynb
         - work/trials/${key}
-        - work/sweep/${key}
-        - work/rivals/${key}
+        - predictions/sweep/${key}
+        - predictions/rivals/${key}
         # So that `dvc repro report@NAME` brings the whole study up to date.
         - reports/${key}/01_preprocessing.ipynb
         - reports/${key}/02_segmentation.ipynb
         - reports/${key}/03_feature_sweep.ipynb
         - reports/${key}/04_classifiers.ipynb
         - reports/${key}/05_statistics.ipynb
-        - src/myostudy
+        - work/code/checks
+        - work/code/pages
       outs:
         - reports/${key}/06_report.ipynb: {cache: false}
         - reports/${key}/06_report: {cache: false}
@@ -258,17 +234,23 @@ stages:
         - notebooks/papers/${item}.ipynb
         - notebooks/papers/published
         - work/trials
-        - work/sweep
-        - work/rivals
-        - work/readings
-        - src/myostudy
+        - predictions/sweep
+        - predictions/rivals
+        - predictions/open_choices
+        - work/code/pages
       outs:
         - reports/papers/${item}.ipynb: {cache: false}
         - reports/papers/${item}: {cache: false}
 
   summary:
     cmd: ${do} run summary
-    deps: [notebooks/summary.ipynb, work/settings/studies.json, work/sweep, work/rivals, work/readings, src/myostudy]
+    deps:
+      - notebooks/summary.ipynb
+      - work/settings/studies.json
+      - predictions/sweep
+      - predictions/rivals
+      - predictions/open_choices
+      - work/code/pages
     outs:
       - reports/summary.ipynb: {cache: false}
       - reports/summary: {cache: false}
@@ -278,7 +260,7 @@ stages:
   head_to_head:
     cmd: ${do} run head_to_head
     params: [head_to_head]
-    deps: [notebooks/head_to_head.ipynb, work/contest, src/myostudy]
+    deps: [notebooks/head_to_head.ipynb, predictions/head_to_head, work/code/pages]
     outs:
       - reports/head_to_head.ipynb: {cache: false}
       - reports/head_to_head: {cache: false}
@@ -286,7 +268,7 @@ stages:
   reworn:
     cmd: ${do} run reworn
     params: [reworn]
-    deps: [notebooks/reworn.ipynb, work/reworn, src/myostudy]
+    deps: [notebooks/reworn.ipynb, predictions/reworn, work/code/training, work/code/pages]
     outs:
       - reports/reworn.ipynb: {cache: false}
       - reports/reworn: {cache: false}

@@ -24,12 +24,12 @@ DESIGN = {
 
 def measure(subjects: int) -> None:
     import numpy as np
+    from myostudy.study.plans import run_sweep
 
     from myostudy.datasets.simulate import simulate_subject
     from myostudy.datasets.source import Source
     from myostudy.datasets.store import Subjects, store_trials
-    from myostudy.study.params import read_params, study_settings
-    from myostudy.study.plans import run_sweep
+    from myostudy.study.settings import read_params, study_settings
 
     dataset = {"path": ".", "pattern": "{subject}_{gesture}_{trial}.npy", "fs": DESIGN["fs"]}
     params = read_params(Path(__file__).parents[1] / "params.yaml")

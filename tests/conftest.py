@@ -34,7 +34,7 @@ def _no_network():
 @pytest.fixture(scope="session")
 def study_of(root):
     """Return a function that gives a study of params.yaml, with dotted keys changed."""
-    from myostudy.study.params import read_params, study_settings
+    from myostudy.study.settings import read_params, study_settings
 
     params = read_params(root / "params.yaml")
     return lambda name="simulated", changes=None: study_settings(params, name).changed(changes or {})

@@ -8,25 +8,41 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from myostudy import _legacy
+from myostudy.core import source_code  # noqa: F401  It notes the code before any of it can be imported.
 
 if TYPE_CHECKING:
     from myostudy.core.errors import InputError
     from myostudy.decoder import Decoder
     from myostudy.features import extract_features
+    from myostudy.features.transformer import Features
     from myostudy.readers import Recording, read_recording
-    from myostudy.results.rates import bit_transfer_rate
+    from myostudy.results.accuracy import bit_transfer_rate
+    from myostudy.results.evaluation import evaluate, open_dataset
 
-__all__ = ["Decoder", "InputError", "Recording", "bit_transfer_rate", "extract_features", "read_recording"]
+__all__ = [
+    "Decoder",
+    "Features",
+    "InputError",
+    "Recording",
+    "bit_transfer_rate",
+    "evaluate",
+    "extract_features",
+    "open_dataset",
+    "read_recording",
+]
 
 __version__ = "0.2.0"
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "Decoder": "decoder",
+    "Features": "features.transformer",
     "InputError": "core.errors",
     "Recording": "readers",
-    "bit_transfer_rate": "results.rates",
+    "bit_transfer_rate": "results.accuracy",
+    "evaluate": "results.evaluation",
     "extract_features": "features",
+    "open_dataset": "results.evaluation",
     "read_recording": "readers",
 }
 

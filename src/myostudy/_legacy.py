@@ -26,10 +26,10 @@ _HOMES = {
     "compendium.analysis": "pipeline.compendium.analysis",
     "errors": "core.errors",
     "evaluation": "",
-    "evaluation.results": "study.predictions",
-    "evaluation.rivals": "study.plans",
-    "evaluation.sweep": "study.plans",
-    "evaluation.variants": "study.variants",
+    "evaluation.results": "results.tables study.methods",
+    "evaluation.rivals": "study.comparisons",
+    "evaluation.sweep": "study.comparisons",
+    "evaluation.variants": "study.comparisons",
     "explore": "",
     "explore.panel": "notebook.explore.panel",
     "feature_table": "study.feature_table",
@@ -38,8 +38,8 @@ _HOMES = {
     "lengths": "core.lengths",
     "metrics": "",
     "metrics.accuracy": "results.accuracy",
-    "metrics.rates": "results.rates",
-    "metrics.training": "results.accuracy results.scores",
+    "metrics.rates": "results.accuracy",
+    "metrics.training": "results.accuracy results.tables",
     "notebook.step": "notebook.page",
     "parallel": "core.jobs",
     "plots": "",
@@ -57,16 +57,16 @@ _HOMES = {
     "recordings.public": "datasets.public",
     "recordings.simulate": "datasets.simulate",
     "recordings.source": "datasets.source",
-    "segments": "signals.segments study.survey",
+    "segments": "signals.segments study.feature_table",
     "settings": "",
-    "settings.loading": "study.params",
+    "settings.loading": "study.settings",
     "settings.method": "study.settings",
     "settings.study": "study.settings",
     "spectra": "signals.spectra",
     "splits": "study.splits",
     "statistics": "results.statistics",
     "store": "datasets.store",
-    "survey": "study.survey",
+    "survey": "signals.survey",
     "trials": "core.trials",
 }
 _RENAMED = {
@@ -106,7 +106,7 @@ def parameters(notebook: Any, study: str) -> dict[str, Any]:
     if not any("myostudy.notebook.step" in cell.source for cell in notebook.cells):
         return {}
     from myostudy.notebook.opened import KNOBS
-    from myostudy.study.params import read_params
+    from myostudy.study.settings import read_params
 
     cell = next(cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", []))
     lines = [ast.unparse(statement) for statement in ast.parse(cell.source).body]
@@ -129,7 +129,7 @@ def _find(old: str, name: str) -> Any:
 
 def _survey_recordings(subjects: Iterable[Any], folder: Path) -> Any:
     from myostudy.datasets.store import Subjects, store_trials
-    from myostudy.study.survey import survey_trials
+    from myostudy.signals.survey import survey_trials
 
     for stale in folder.glob("*.npz"):
         stale.unlink()
@@ -137,6 +137,19 @@ def _survey_recordings(subjects: Iterable[Any], folder: Path) -> Any:
     survey = survey_trials(Subjects.open(folder))
     survey.trials["seconds"] = survey.trials["samples"] / survey.longest.fs
     return survey
+
+
+def _scored(plan: str, variants: str, subjects: Any, study: Any) -> Any:
+    from myostudy.core.files import project_root
+    from myostudy.results.tables import Results
+    from myostudy.study import comparisons
+    from myostudy.study.engine import run
+    from myostudy.study.store import Store
+
+    scored = run(
+        getattr(comparisons, plan)(study, lambda _: subjects), Store.of_project(project_root()), "Scoring"
+    )
+    return Results.collect(scored, variants=getattr(comparisons, variants)(study).table)
 
 
 def _source_class() -> type:
@@ -159,8 +172,8 @@ def _step_class() -> type:
     from myostudy.core.files import write_text
     from myostudy.datasets.store import Subjects
     from myostudy.notebook import Page, open_study, say
-    from myostudy.study.params import read_params
-    from myostudy.study.predictions import TABLES, Results
+    from myostudy.results.tables import TABLES, Results
+    from myostudy.study.settings import read_params
 
     class Step(Page):
         """An old step computes for itself, and hands its results on in work/STUDY/NOTEBOOK."""
@@ -188,9 +201,11 @@ def _step_class() -> type:
             stored = Subjects.open(self.finished(f"{self.study}/01_preprocessing"))
             if (chosen := self.settings.dataset.subjects) == "all":
                 return stored
-            if not (kept := {name: stored.paths[name] for name in chosen if name in stored.paths}):
-                raise InputError(f"subjects: none was preprocessed. {suggest(chosen[0], stored.paths)}")
-            return Subjects(stored.folder, kept)
+            if not (
+                kept := [stored.members[stored.names.index(name)] for name in chosen if name in stored.names]
+            ):
+                raise InputError(f"subjects: none was preprocessed. {suggest(chosen[0], stored.names)}")
+            return Subjects(kept)
 
         def keep(self, **tables: pd.DataFrame) -> None:
             for name, table in tables.items():
@@ -215,6 +230,10 @@ def _step_class() -> type:
 
 _REBUILT = {
     ("notebook.step", "Step"): _step_class,
+    ("evaluation.rivals", "compare_classifiers"): lambda: partial(
+        _scored, "rivals_plan", "classifier_variants"
+    ),
+    ("evaluation.sweep", "run_sweep"): lambda: partial(_scored, "sweep_plan", "sweep_variants"),
     ("evaluation.sweep", "swept_protocols"): lambda: attrgetter("swept_protocols"),
     ("recordings.source", "Source"): _source_class,
     ("survey", "survey_recordings"): lambda: _survey_recordings,

@@ -13,13 +13,13 @@ from socketserver import BaseRequestHandler, TCPServer
 
 import pandas as pd
 import pytest
+from myostudy.study.plans import run_sweep
 
 from myostudy.core import cluster
 from myostudy.core.errors import InputError
 from myostudy.core.jobs import run_jobs
 from myostudy.datasets.simulate import simulate_subject
-from myostudy.study.params import read_params, study_settings
-from myostudy.study.plans import run_sweep
+from myostudy.study.settings import read_params, study_settings
 
 distributed = pytest.importorskip("distributed")
 

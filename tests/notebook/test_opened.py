@@ -5,7 +5,7 @@ from myostudy import InputError
 from myostudy.notebook import open_study
 from myostudy.pipeline import stages
 from myostudy.study import work
-from myostudy.study.params import read_params
+from myostudy.study.settings import read_params
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from ruamel.yaml import YAML
 import myostudy
 from myostudy.core.yaml_text import read_yaml
 from myostudy.pipeline import project
-from myostudy.study.params import read_params
+from myostudy.study.settings import read_params
 
 STEP = """
 from pathlib import Path

@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
+from myostudy.results.rates import bit_transfer_rate, subject_measures
 
 from myostudy.results.accuracy import blind_accuracy, decide
 from myostudy.results.headline import judge
-from myostudy.results.rates import bit_transfer_rate, subject_measures
 
 KEYS = {"method": "m", "protocol": "held_out", "run": 0, "split": 0, "subject": "1", "arm": "", "session": ""}
 

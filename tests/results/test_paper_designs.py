@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from myostudy.study.plans import compare_classifiers, run_sweep
 
 from myostudy.datasets.simulate import simulate_subject
 from myostudy.datasets.source import Source
 from myostudy.results.findings import Findings
 from myostudy.results.verdicts import claims_table
-from myostudy.study.plans import compare_classifiers, run_sweep
 
 pytestmark = pytest.mark.usefixtures("one_worker")
 

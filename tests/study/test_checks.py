@@ -12,7 +12,7 @@ from myostudy.core.settings import set_key
 from myostudy.signals.filters import FILTERS
 from myostudy.study import claims, settings
 from myostudy.study.checks import check_file, check_loops
-from myostudy.study.params import read_params
+from myostudy.study.settings import read_params
 
 FORMAT_1 = Path(__file__).with_name("params_format_1.yaml")
 

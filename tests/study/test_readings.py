@@ -1,12 +1,12 @@
 import pandas as pd
 import pytest
+from myostudy.results.scores import Scores
+from myostudy.study.plans import compare_classifiers
+from myostudy.study.readings import describe_work, plan_readings, score_readings
 
 from myostudy import InputError
 from myostudy.results.open_choices import open_choices_table, where_verdicts_change
-from myostudy.results.scores import Scores
 from myostudy.study.checks import check_study
-from myostudy.study.plans import compare_classifiers
-from myostudy.study.readings import describe_work, plan_readings, score_readings
 
 pytestmark = pytest.mark.usefixtures("one_worker")
 

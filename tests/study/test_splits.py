@@ -4,8 +4,7 @@ import pandas as pd
 import pytest
 
 from myostudy.core.trials import LABELS
-from myostudy.study.params import read_params
-from myostudy.study.settings import Protocol
+from myostudy.study.settings import Protocol, read_params
 from myostudy.study.splits import inner_splits, make_splits
 
 LABELLED = pd.DataFrame(

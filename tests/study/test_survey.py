@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 
 from myostudy.datasets.store import Subjects, store_trials
-from myostudy.study.survey import survey_trials
+from myostudy.signals.survey import survey_trials
 
 
 def test_stored_trials_keep_their_names_as_text_and_copies_are_pointed_out(simulate, tmp_path):

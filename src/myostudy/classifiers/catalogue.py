@@ -1,7 +1,9 @@
 """The classifiers that a study can name. To add one, name its scikit-learn class in ``CLASSIFIERS``."""
 
-from collections.abc import Callable, Sequence
-from functools import cache, partial
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache, partial
+from typing import Any
 
 from sklearn.base import BaseEstimator
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -24,17 +26,31 @@ CLASSIFIERS: dict[str, Callable[..., BaseEstimator]] = {
 _SCALERS = {"standard": StandardScaler, "range": partial(MinMaxScaler, (-1, 1))}
 
 
-def make_classifier(choice: Choice, seed: int) -> BaseEstimator:
-    if choice.kind not in CLASSIFIERS:
+def make_classifier(choice: Choice, seed: int, factory: Callable[..., Any] | None = None) -> BaseEstimator:
+    """``factory`` is the class or function for which a dotted ``kind`` stands."""
+    if factory is None and choice.kind not in CLASSIFIERS:
         raise InputError(
             f"there is no classifier of kind {choice.kind!r}. {suggest(choice.kind, CLASSIFIERS)}"
         )
-    known = _options(choice.kind)
-    for option in choice.options:
+    factory = factory or CLASSIFIERS[choice.kind]
+    check_options(choice, factory)
+    return filled(factory(**choice.options), random_state=seed)
+
+
+def check_options(choice: Choice, factory: Callable[..., Any]) -> None:
+    known = _parameters(factory)
+    for option in [] if any(p.kind == p.VAR_KEYWORD for p in known.values()) else choice.options:
         if option not in known:
             raise InputError(f"{option!r} is not an option of {choice.kind}. {suggest(option, known)}")
-    seeded = {"random_state": seed} if "random_state" in known else {}
-    return CLASSIFIERS[choice.kind](**seeded | choice.options)
+
+
+def filled(model: Any, **values: Any) -> Any:
+    """Give a value to each parameter of that name that is None, in the model and in its steps."""
+    parameters = model.get_params() if hasattr(model, "get_params") else {}
+    unset = {key: key.rpartition("__")[2] for key, value in parameters.items() if value is None}
+    if changes := {key: values[name] for key, name in unset.items() if name in values}:
+        model.set_params(**changes)
+    return model
 
 
 def make_preparation(
@@ -51,6 +67,6 @@ def make_preparation(
     return Pipeline(steps or [("unchanged", "passthrough")])
 
 
-@cache
-def _options(kind: str) -> list[str]:
-    return list(CLASSIFIERS[kind]().get_params())
+@lru_cache(maxsize=32)
+def _parameters(factory: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(factory).parameters

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from myostudy.core.errors import InputError
+from myostudy.core.files import project_root
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
@@ -42,6 +43,4 @@ def _run(arguments: argparse.Namespace) -> None:
 
 def _data_folder() -> Path:
     """Return data/ beside the nearest params.yaml, or else in the working folder."""
-    here = Path.cwd()
-    root = next((folder for folder in (here, *here.parents) if (folder / "params.yaml").is_file()), here)
-    return Path(os.path.relpath(root)) / "data"
+    return Path(os.path.relpath(project_root())) / "data"

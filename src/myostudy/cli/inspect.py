@@ -35,7 +35,7 @@ def _folder(folder: Path, options: dict[str, Any], as_json: bool) -> str:
     from myostudy.core.lengths import check_rate
     from myostudy.core.settings import validated
     from myostudy.datasets.source import Dataset
-    from myostudy.study.survey import survey_folder
+    from myostudy.signals.survey import survey_folder
 
     if "fs" in options:
         check_rate(options["fs"], "--fs")

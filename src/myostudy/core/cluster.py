@@ -7,18 +7,20 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
-from functools import cache
 from typing import Any
 from uuid import uuid4
 
+import cloudpickle
+
 from myostudy.core.errors import InputError
-from myostudy.core.files import digest_code
+from myostudy.core.source_code import digest_code
 
 # Seconds to wait for the scheduler's answer, for a first worker, and for either once work has begun.
 _PATIENCE = 5.0
 _PATIENCE_FOR_WORKERS = 10.0
 _PATIENCE_IN_MID_RUN = 60.0
 
+_WORKERS_CODE = digest_code()
 _OR_LOCALLY = "or unset MYOSTUDY_SCHEDULER to run on this machine."
 
 
@@ -51,7 +53,6 @@ class _Cluster:
             raise
 
     def submit(self, job: Callable[[], Any]) -> Any:
-        import cloudpickle
         import dask
 
         # As bytes, the job passes through the scheduler without making it import all that the job uses.
@@ -114,12 +115,8 @@ class _Cluster:
         )
 
 
-# A worker goes on using the modules that its first job imported, whatever happens to the files.
-_digest_code_once = cache(digest_code)
-
-
 def _run_packed(job: bytes, code: str) -> Any:
-    if code != _digest_code_once():
+    if code != _WORKERS_CODE:
         raise InputError(
             "A Dask worker has other myostudy code than this machine, and could give other results. "
             f"Give every worker this code and restart it, {_OR_LOCALLY}"

@@ -1,9 +1,10 @@
-"""Write files whole or not at all, and keep text as text in spreadsheets."""
+"""Find the project, checksum files, write them whole or not at all, and keep text as text in them."""
 
 import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from uuid import uuid4
 
@@ -38,8 +39,19 @@ def spreadsheet_text(text: str) -> str:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-def digest_code() -> str:
-    """A checksum of this package's source."""
-    files = sorted(Path(__file__).parents[1].rglob("*.py"), key=Path.as_posix)
-    code = (file.read_bytes() for file in files if ".ipynb_checkpoints" not in file.parts)
-    return hashlib.sha256(b"".join(code).replace(b"\r\n", b"\n")).hexdigest()
+def file_digest(path: Path) -> str:
+    """The SHA-256 of a file's content. It is read again only if it has been touched."""
+    status = path.stat()
+    return _digest(path.absolute(), status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+
+@cache
+def _digest(path: Path, *status: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def project_root() -> Path:
+    """The nearest folder with a params.yaml, from the working folder upwards, or else the working folder."""
+    here = Path.cwd()
+    return next((folder for folder in (here, *here.parents) if (folder / "params.yaml").is_file()), here)

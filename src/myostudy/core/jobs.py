@@ -24,21 +24,28 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
+def runs_here(total: int) -> bool:
+    """Whether so many jobs would run in this process."""
+    return not _scheduler() and min(_count_workers(), total) <= 1
+
+
 def run_jobs(
     function: Callable[[Item], Result], items: Iterable[Item], *, total: int, description: str
 ) -> Iterator[Result]:
-    """Yield ``function(item)`` for each item, in order. Only a few items are in memory at a time.
+    """Yield ``function(item)`` for each item, as the jobs end. Only a few items are in memory at a time.
 
     ``total`` is the number of items and ``description`` names the work, both for the progress bar.
+    With no description there is none.
     """
     jobs = (partial(on_one_thread, function, item) for item in items)
-    if address := os.environ.get("MYOSTUDY_SCHEDULER", "").strip():
-        results = run_on_cluster(address, jobs)
-    elif (workers := _count_workers()) > 1 and total > 1:
-        results = _run_on_cores(workers, jobs)
+    if runs_here(total):
+        results: Iterator[Result] = (job() for job in jobs)
+    elif _scheduler():
+        results = run_on_cluster(_scheduler(), jobs)
     else:
-        results = (job() for job in jobs)
-    yield from tqdm(results, description, total, unit="job", mininterval=0.1 if sys.stderr.isatty() else 10)
+        results = _run_on_cores(_count_workers(), jobs)
+    pause = 0.1 if sys.stderr.isatty() else 2
+    yield from tqdm(results, description, total, unit="job", mininterval=pause, disable=not description)
 
 
 def on_one_thread(function: Callable[[Item], Result], item: Item) -> Result:
@@ -50,6 +57,10 @@ def on_one_thread(function: Callable[[Item], Result], item: Item) -> Result:
             return function(item)
     finally:
         numba.set_num_threads(threads)
+
+
+def _scheduler() -> str:
+    return os.environ.get("MYOSTUDY_SCHEDULER", "").strip()
 
 
 def _count_workers() -> int:
@@ -64,7 +75,7 @@ def _count_workers() -> int:
 def _run_on_cores(workers: int, jobs: Iterable[Callable[[], Result]]) -> Iterator[Result]:
     pool = joblib.Parallel(
         workers,
-        return_as="generator",
+        return_as="generator_unordered",
         batch_size=1,
         max_nbytes=None,
         initializer=_follow_parent,

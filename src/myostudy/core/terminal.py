@@ -12,6 +12,11 @@ def show(text: str, end: str = "\n") -> None:
     print(text.encode(encoding, "backslashreplace").decode(encoding), end=end, flush=True)
 
 
+def announce(work: str) -> None:
+    """Say what is about to take a while. Like a progress bar, it is no part of a report."""
+    print(work, file=sys.stderr, flush=True)
+
+
 def warn(messages: Iterable[str]) -> None:
     for message in messages:
         print(f"myostudy: warning: {message}", file=sys.stderr)

@@ -4,7 +4,6 @@ import errno
 import lzma
 import os
 import shutil
-import sys
 import tarfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,6 +14,7 @@ from filelock import FileLock, Timeout
 from tqdm import tqdm
 
 from myostudy.core.errors import InputError
+from myostudy.core.terminal import announce
 from myostudy.datasets.git import sparse_checkout, why_unreachable
 from myostudy.datasets.public import PublicDataset, check_digest, find_dataset, tree_digest
 
@@ -85,7 +85,7 @@ def _workshop(cache: Path, name: str) -> Iterator[Path]:
     try:
         lock.acquire(blocking=False)
     except Timeout:
-        _say(f"{name}: waiting for another fetch to finish")
+        announce(f"{name}: waiting for another fetch to finish")
         lock.acquire()
     try:
         for left_by_a_kill in cache.glob(f"{name}-*"):
@@ -98,7 +98,7 @@ def _workshop(cache: Path, name: str) -> Iterator[Path]:
 
 
 def _from_archive(source: PublicDataset, archive: Path, tree: Path) -> None:
-    _say(f"{source.name}: unpacking {archive}")
+    announce(f"{source.name}: unpacking {archive}")
     remedy = "Replace the archive, or remove it so that the dataset is downloaded."
     try:
         _unpack(archive, tree)
@@ -131,7 +131,7 @@ def _unpack(archive: Path, tree: Path) -> None:
 
 
 def _from_repository(source: PublicDataset, tree: Path) -> None:
-    _say(f"{source.name}: downloading {source.url} at {source.commit[:12]}")
+    announce(f"{source.name}: downloading {source.url} at {source.commit[:12]}")
     remedy = f"Try again, or set MYOSTUDY_MIRROR to a folder that holds {source.name}.tar.xz."
     if not sparse_checkout(source.url, source.commit, source.patterns, tree, tree.with_name("git")):
         raise InputError(f"The download of {source.name} failed; git gave its reason above. {remedy}")
@@ -162,7 +162,3 @@ def _move(tree: Path, folder: Path) -> None:
             shutil.copytree(tree, partial).rename(folder)
         finally:
             shutil.rmtree(partial, ignore_errors=True)
-
-
-def _say(line: str) -> None:
-    print(line, file=sys.stderr, flush=True)

@@ -11,7 +11,7 @@ import numpy as np
 from myostudy.core.errors import InputError, blaming
 from myostudy.core.lengths import RATE_TOLERANCE
 from myostudy.core.trials import Signal, Trial
-from myostudy.datasets.alike import made_alike, side_by_side
+from myostudy.datasets.conversion import converted_to_match, side_by_side
 from myostudy.datasets.label_files import with_labels
 from myostudy.datasets.listing import File, MatchedFile
 from myostudy.datasets.naming import GestureNames
@@ -53,7 +53,7 @@ class FolderReader:
                     f"The recordings of {files[0]} and {file} do not both have the electrode(s) "
                     f"{some(sorted(lacking))}. Add the missing file, or choose the others with --channels."
                 )
-            recording = made_alike(recording, str(file), first, str(files[0]))
+            recording = converted_to_match(recording, str(file), first, str(files[0]))
             self._notes += [(str(file), note) for note in _notes(file, recording)]
             for signal, labels in _cut(file, recording):
                 trials.append(Trial(signal, first.fs, first.channels, unit=first.unit, **labels))

@@ -4,15 +4,17 @@ import hashlib
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
 from myostudy.core.errors import InputError, suggest
+from myostudy.core.files import file_digest
 from myostudy.core.trials import Signal, Trial
 
 
@@ -22,6 +24,8 @@ class PublicDataset:
 
     ``patterns`` select the pinned files, both for git's sparse checkout and for ``digest``.
     ``fs`` and ``mains`` are in Hz; ``trial_seconds`` is the length of the longest trial.
+    ``held_out`` is its usual split, as a protocol of params.yaml. If its trials hold rest as well as the
+    gesture, ``interval`` is the part that is usually kept.
     """
 
     name: str
@@ -38,6 +42,8 @@ class PublicDataset:
     trial_seconds: float
     citation: str
     terms: str
+    held_out: dict[str, Any] = field(default_factory=lambda: {"kind": "folds", "folds": 3})
+    interval: list[str] | None = None
 
 
 def _numbers(count: int) -> tuple[str, ...]:
@@ -85,6 +91,7 @@ DATASETS = {
         citation="Khushaba, Kodagoda, Takruri and Dissanayake, "
         "Expert Systems with Applications 39:10731-10738, 2012",
         terms="The author's site, rami-khushaba.com, asks for a citation and states no licence.",
+        held_out={"kind": "fixed", "label": "trial", "test": ["5", "6"]},
     ),
     "3dc": PublicDataset(
         name="3dc",
@@ -116,6 +123,7 @@ DATASETS = {
         trial_seconds=7.55,
         citation="Côté-Allard, Gagnon-Turcotte, Laviolette and Gosselin, Sensors 19(12):2811, 2019",
         terms="The authors' repository is under AGPL-3.0.",
+        held_out={"kind": "fixed", "label": "session", "test": ["test"]},
     ),
     "wyoflex": PublicDataset(
         name="wyoflex",
@@ -133,6 +141,8 @@ DATASETS = {
         citation="Gomez-Correa, Ballesteros, Salgado and Cruz-Ortiz, Scientific Data, 2023, "
         "doi:10.1038/s41597-023-02223-x",
         terms="Not confirmed: see the publication.",
+        held_out={"kind": "leave_one_out", "label": "trial"},
+        interval=["5 s", "8.5 s"],
     ),
     "ciil": PublicDataset(
         name="ciil",
@@ -155,6 +165,7 @@ DATASETS = {
         citation="the authors of the paper in Journal of NeuroEngineering and Rehabilitation 21:70, 2024, "
         "doi:10.1186/s12984-024-01355-4, and of IEEE Xplore document 10394393",
         terms="The authors' repository states no licence.",
+        held_out={"kind": "fixed", "label": "session", "test": [f"test {n}" for n in range(7)]},
     ),
     "kanoga_days": PublicDataset(
         name="kanoga_days",
@@ -171,6 +182,7 @@ DATASETS = {
         trial_seconds=1.5,
         citation="Kanoga, Kanemura and Asoh, Biomedical Signal Processing and Control 60, 2020",
         terms="The authors' repository is under Apache-2.0.",
+        held_out={"kind": "fixed", "label": "session", "test": [f"day {n}" for n in range(2, 11)]},
     ),
     "kanoga_people": PublicDataset(
         name="kanoga_people",
@@ -187,6 +199,8 @@ DATASETS = {
         trial_seconds=5.0,
         citation="Kanoga, Hoshino and Asoh, Biomedical Signal Processing and Control 68, 2021",
         terms="The authors' repository is under Apache-2.0.",
+        held_out={"kind": "fixed", "label": "trial", "test": ["4", "5"]},
+        interval=["2 s", "3.5 s"],
     ),
 }
 
@@ -203,7 +217,7 @@ def tree_digest(folder: Path, patterns: Iterable[str] = ("**/*",)) -> str:
     names = sorted((file.relative_to(folder).as_posix() for file in files), key=os.fsencode)
     # hashlib releases the interpreter's lock, so threads help.
     with ThreadPoolExecutor(4) as threads:
-        sums = threads.map(lambda name: hashlib.sha256((folder / name).read_bytes()).hexdigest(), names)
+        sums = threads.map(lambda name: file_digest(folder / name), names)
         listing = "".join(f"{checksum}  {name}\n" for checksum, name in zip(sums, names, strict=True))
     return hashlib.sha256(os.fsencode(listing)).hexdigest()
 

@@ -10,6 +10,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
 from myostudy.core.errors import InputError, suggest
+from myostudy.core.files import file_digest
 from myostudy.core.lengths import to_samples
 from myostudy.core.patterns import natural_order
 from myostudy.core.settings import Interval, Names, Settings
@@ -76,6 +77,23 @@ class Dataset(Settings):
         here = root / self.path
         return here if here.exists() else Path(os.environ.get("DVC_ROOT", root)) / self.path
 
+    def files(self, root: Path) -> list[Path]:
+        """Every file on which the trials, or the notes on reading them, can depend."""
+        folder = self.folder(root)
+        if self.public:
+            return sorted(filter(Path.is_file, folder.rglob("*")))
+        # Those that the pattern misses count too: the report names them, and one may be another's header.
+        listing = match_files(folder, self.pattern, self.labels)
+        stems = {(path.parent, path.stem) for path in listing.paths}
+        parents = {parent for parent, _ in stems}
+        beside = {path for parent in parents for path in parent.iterdir() if (parent, path.stem) in stems}
+        return sorted(filter(Path.is_file, beside | {folder / path for path in listing.missed}))
+
+    def checksums(self, root: Path) -> str:
+        """A line for each of those files."""
+        folder = self.folder(root)
+        return "".join(f"{file_digest(f)} {f.relative_to(folder).as_posix()!a}\n" for f in self.files(root))
+
 
 class Source:
     """Iterating gives each subject's trials; ``notes`` then has what the reader should be told."""
@@ -125,7 +143,7 @@ class Source:
                 self._subject_notes["have none of the chosen gestures, and are left out."].append(subject)
                 continue
             first = first or trials[0]
-            _check_alike(first, trials[0])
+            _check_same_shape(first, trials[0])
             if (first.channels, first.unit) != (trials[0].channels, trials[0].unit):
                 self._subject_notes[
                     f"differ from subject {first.subject} in the channels' names, order or unit. "
@@ -185,7 +203,7 @@ def _with_channels(trial: Trial, channels: Sequence[int | str]) -> Trial:
     return replace(trial, signal=trial.signal[:, [trial.channels.index(n) for n in names]], channels=names)
 
 
-def _check_alike(first: Trial, other: Trial) -> None:
+def _check_same_shape(first: Trial, other: Trial) -> None:
     if len(first.channels) != len(other.channels) or abs(other.fs / first.fs - 1) > 0.01:
         raise InputError(
             f"Subject {first.subject} has {len(first.channels)} channel(s) at {first.fs:g} Hz, but subject "

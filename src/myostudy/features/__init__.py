@@ -11,12 +11,22 @@ from myostudy.features import (  # noqa: F401
     derivatives,
     distribution,
     entropy,
+    logarithms,
     phasors,
     spectral,
     tdpsd,
     wavelets,
 )
-from myostudy.features.extract import Column, extract_features, feature_matrix
-from myostudy.features.registry import FEATURES, SETS, check_features
+from myostudy.features.extract import Column, end_to_end, extract_features, feature_matrix
+from myostudy.features.registry import FEATURES, SETS, check_features, find_features
 
-__all__ = ["FEATURES", "SETS", "Column", "check_features", "extract_features", "feature_matrix"]
+__all__ = [
+    "FEATURES",
+    "SETS",
+    "Column",
+    "check_features",
+    "end_to_end",
+    "extract_features",
+    "feature_matrix",
+    "find_features",
+]

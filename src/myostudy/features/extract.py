@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from myostudy.core.errors import InputError
 from myostudy.core.lengths import Length, check_rate, to_samples
 from myostudy.features.numerics import Array
-from myostudy.features.registry import FEATURES, Labelled, Options, check_features
+from myostudy.features.registry import Feature, Labelled, Options, Request, find_features
 from myostudy.features.windows import Windows
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Column(NamedTuple):
 
 def extract_features(
     signal: ArrayLike,
-    features: str | Iterable[str],
+    features: Request | Iterable[Request],
     *,
     fs: float | None = None,
     window: Length,
@@ -52,7 +52,7 @@ def extract_features(
     Parameters
     ----------
     signal : (samples, channels), or (samples,) for one channel.
-    features : names of features and of sets, as listed in docs/features.md.
+    features : names of features and of sets, as listed in docs/features.md, or functions as for ``Features``.
     fs : the sampling rate in Hz; needed only for frequencies and for lengths given as times.
     window, step : samples, or a time such as ``"250 ms"``. Row k starts at sample ``k * step``.
         The step defaults to the window.
@@ -80,7 +80,7 @@ def extract_features(
 
 def feature_matrix(
     signal: ArrayLike,
-    features: str | Iterable[str],
+    features: Request | Iterable[Request],
     *,
     fs: float | None,
     window: Length,
@@ -89,7 +89,7 @@ def feature_matrix(
     threads: int = 1,
 ) -> tuple[Array, list[Column]]:
     """Like ``extract_features``, but return a (windows, columns) array and what each column holds."""
-    names = check_features(features, options)
+    found = find_features(features, options)
     rate = None if fs is None else check_rate(fs)
     size, stride = to_samples(window, rate, "window"), to_samples(step, rate, "step")
     if isinstance(threads, bool) or not isinstance(threads, int | np.integer) or threads < 1:
@@ -107,7 +107,7 @@ def feature_matrix(
             raise _unusable(samples)
         stretch = samples[start:stop]
         windows = Windows(np.array(stretch.T, dtype=np.float64, order="C"), size, stride, rate)
-        return [_compute(name, windows, options or {}) for name in names]
+        return [_compute(name, entry, windows, options or {}) for name, entry in found.items()]
 
     def store(first: int, results: list[Array | Labelled]) -> None:
         rows = matrix[first : first + batch]
@@ -115,7 +115,7 @@ def feature_matrix(
         _check_values(rows, columns, first)
 
     opening = compute(0)
-    columns = [column for pair in zip(names, opening, strict=True) for column in _columns(*pair)]
+    columns = [column for pair in zip(found, opening, strict=True) for column in _columns(*pair)]
     matrix = np.empty((count, len(columns)))
     store(0, opening)
     rest = range(batch, count, batch)
@@ -128,10 +128,15 @@ def feature_matrix(
     return matrix, columns
 
 
-def _compute(name: str, windows: Windows, options: Options) -> Array | Labelled:
+def end_to_end(windows: NDArray[Any]) -> NDArray[Any]:
+    """Join (windows, channels, samples) into one signal, in which they follow each other with no overlap."""
+    return windows.transpose(1, 0, 2).reshape(windows.shape[1], len(windows) * windows.shape[2]).T
+
+
+def _compute(name: str, entry: Feature, windows: Windows, options: Options) -> Array | Labelled:
     try:
         with np.errstate(over="ignore", invalid="ignore"):  # _check_values reports an overflow.
-            return FEATURES[name].compute(windows, **options.get(name, {}))
+            return entry.compute(windows, **options.get(name, {}))
     except InputError as error:
         raise InputError(f"Feature {name!r} {error}") from None
 

@@ -8,13 +8,15 @@ users' names stay text.
 from myostudy.notebook import draw, explain
 from myostudy.notebook.display import say, say_each
 from myostudy.notebook.explore.panel import Explorer
-from myostudy.notebook.opened import open_contest, open_reworn, open_studies, open_study, public_trials
+from myostudy.notebook.opened import open_head_to_head, open_reworn, open_studies, open_study, public_trials
 from myostudy.notebook.page import Page
 from myostudy.results import sentences, verdicts
 from myostudy.results.accuracy import spread
 from myostudy.results.open_choices import where_verdicts_change
 from myostudy.results.statistics import repeated_anova
-from myostudy.study.variants import describe_classifiers, describe_levels
+from myostudy.study.comparisons import describe_classifiers, describe_levels
+
+open_contest = open_head_to_head  # Its name in release 0.2.
 
 __all__ = [
     "Explorer",
@@ -24,6 +26,7 @@ __all__ = [
     "draw",
     "explain",
     "open_contest",
+    "open_head_to_head",
     "open_reworn",
     "open_studies",
     "open_study",

@@ -6,7 +6,8 @@ from pathlib import Path
 import pandas as pd
 from IPython.display import Markdown, display
 
-from myostudy.features import FEATURES, check_features
+from myostudy.features import find_features
+from myostudy.study.feature_table import load_imports, requested_features
 from myostudy.study.settings import Study
 
 
@@ -20,8 +21,8 @@ def segments(study: Study) -> None:
 
 def features(study: Study) -> pd.DataFrame:
     """Each feature's formula."""
-    names = check_features(study.features.names)
-    rows = [[name, FEATURES[name].title, FEATURES[name].formula] for name in names]
+    found = find_features(requested_features(study.features.names, load_imports(study)))
+    rows = [[name, feature.title, feature.formula] for name, feature in found.items()]
     return pd.DataFrame(rows, columns=["name", "feature", "formula"])
 
 

@@ -9,27 +9,33 @@ import pandas as pd
 
 from myostudy.classifiers.catalogue import make_classifier
 from myostudy.core.errors import InputError, suggest
+from myostudy.core.terminal import announce
 from myostudy.core.trials import Trial
 from myostudy.datasets.public import load_subject
 from myostudy.datasets.store import Subjects
 from myostudy.notebook.display import say
-from myostudy.notebook.page import Page, find_root
+from myostudy.notebook.page import Page
 from myostudy.results.findings import Findings, headline_metrics
-from myostudy.results.open_choices import COLUMNS as CHOICE_COLUMNS
+from myostudy.results.head_to_head import HeadToHeadTables
 from myostudy.results.open_choices import open_choices_table
-from myostudy.results.remedies import Remedies
-from myostudy.results.scores import Scores
-from myostudy.results.standings import Standings
+from myostudy.results.reworn import RewornTables
+from myostudy.results.tables import Results
 from myostudy.results.verdicts import claims_table, headline_table
 from myostudy.signals.filters import filter_trial
-from myostudy.study import work
-from myostudy.study.contest.contest import plan_contests
-from myostudy.study.contest.settings import head_to_head_settings
-from myostudy.study.feature_table import FeatureTable, tabulate_features
-from myostudy.study.params import read_params, study_settings
-from myostudy.study.reworn.settings import wear_settings
+from myostudy.signals.survey import Survey, survey_trials
+from myostudy.study.comparisons import (
+    classifier_variants,
+    open_choices_plan,
+    rivals_plan,
+    sweep_plan,
+    sweep_variants,
+)
+from myostudy.study.engine import Plan, run
+from myostudy.study.feature_table import FeatureTable, count_segments, load_imports, tabulate_features
+from myostudy.study.head_to_head import head_to_head_comparisons
+from myostudy.study.project import Project, find_root
+from myostudy.study.reworn import reworn_settings
 from myostudy.study.settings import Study
-from myostudy.study.survey import Survey, count_segments, survey_trials
 
 # The notebooks' parameters, and the settings for which they stand.
 KNOBS = {
@@ -63,37 +69,43 @@ def open_study(study: "str | OpenStudy", **knobs: Any) -> "OpenStudy":
         if knob not in KNOBS:
             raise InputError(f"open_study has no parameter {knob!r}. {suggest(knob, KNOBS)}")
     changes = {KNOBS[knob]: value for knob, value in knobs.items() if value is not None}
-    settings = study_settings(read_params(find_root() / "params.yaml"), name)
-    return OpenStudy(name, settings.changed(changes, f"studies.{name}"))
+    project = Project()
+    return OpenStudy(name, project.study(name).changed(changes, f"studies.{name}"), project)
 
 
 def open_studies(names: Sequence[str] | None = None) -> list["OpenStudy"]:
     """Open the named studies, or every one."""
-    return [open_study(name) for name in names or read_params(find_root() / "params.yaml")["studies"]]
+    project = Project()
+    return [OpenStudy(name, project.study(name), project) for name in names or project.params["studies"]]
 
 
-def open_contest(max_subjects: int | None = None, **knobs: Any) -> Standings:
-    """Open the head-to-head. Each knob that is not None replaces that key of its section in params.yaml."""
-    root = find_root()
-    params = read_params(root / "params.yaml")
-    contests = plan_contests(head_to_head_settings(params, **knobs), params)
-    tables = []
-    for contest in contests:
-        results = work.load_results(work.competing(root, contest, max_subjects).find())
-        say(contest.dataset.credit, *results.notes)
-        tables.append(results.predictions.assign(dataset=contest.data.name))
-    return Standings(contests, pd.concat(tables, ignore_index=True))
+def open_head_to_head(max_subjects: int | None = None, **knobs: Any) -> HeadToHeadTables:
+    """Each knob that is not None replaces that key of the section ``head_to_head`` in params.yaml."""
+    if max_subjects is not None and (not isinstance(max_subjects, int) or max_subjects < 1):
+        raise InputError(f"max_subjects must be a whole number, at least 1, or None; got {max_subjects!r}.")
+    project, tables = Project(), []
+    comparisons = head_to_head_comparisons(project.params, **knobs)
+    for name, comparison in comparisons.items():
+        plan = comparison.plan(project.read, max_subjects)
+        results = Results.collect(run(plan, project.store, f"The head-to-head on {name}"))
+        say(comparison.dataset.credit, *results.notes, *plan[0][0].notes)
+        tables.append(results.predictions)
+    return HeadToHeadTables(list(comparisons.values()), pd.concat(tables, ignore_index=True))
 
 
-def open_reworn(**knobs: Any) -> Remedies:
-    """Open the section ``reworn``. Each knob that is not None replaces that key in all of its blocks."""
-    root, changes = find_root(), {key: value for key, value in knobs.items() if value is not None}
-    blocks = wear_settings(read_params(root / "params.yaml"))
-    blocks = {name: wear.changed(changes, f"reworn.{name}") for name, wear in blocks.items()}
-    results = {name: work.load_results(work.rewearing(root, name, w).find()) for name, w in blocks.items()}
-    notes = [note for found in results.values() for note in found.notes]
-    say(*dict.fromkeys([*(wear.dataset.credit for wear in blocks.values()), *notes]))
-    return Remedies(blocks, {name: found.predictions for name, found in results.items()})
+def open_reworn(**knobs: Any) -> RewornTables:
+    """Each knob that is not None replaces that key in all blocks of the section ``reworn``."""
+    project, changes = Project(), {key: value for key, value in knobs.items() if value is not None}
+    blocks = {
+        name: b.changed(changes, f"reworn.{name}") for name, b in reworn_settings(project.params).items()
+    }
+    predictions, notes = {}, [block.dataset.credit for block in blocks.values()]
+    for name, block in blocks.items():
+        plan = block.plan(project.read, name)
+        results = Results.collect(run(plan, project.store, f"The remedies of reworn.{name}"))
+        predictions[name], notes = results.predictions, [*notes, *results.notes, *plan[0][0].notes]
+    say(*dict.fromkeys(notes))
+    return RewornTables(blocks, predictions)
 
 
 def public_trials(dataset: str, subject: object) -> list[Trial]:
@@ -102,10 +114,10 @@ def public_trials(dataset: str, subject: object) -> list[Trial]:
 
 
 class OpenStudy:
-    """Trials and results are the pipeline's where it used these ``settings``, and otherwise computed anew."""
+    """Its results come from the store. Whatever is not there for these ``settings`` is computed, and kept."""
 
-    def __init__(self, name: str, settings: Study) -> None:
-        self.name, self.settings, self.root = name, settings, find_root()
+    def __init__(self, name: str, settings: Study, project: Project) -> None:
+        self.name, self.settings, self.project, self.root = name, settings, project, project.root
         self.per = settings.segments.decide_per
 
     def page(self, notebook: str) -> Page:
@@ -119,7 +131,7 @@ class OpenStudy:
     @cached_property
     def subjects(self) -> Subjects:
         """Iterating gives each subject's trials in turn."""
-        return Subjects.open(work.reading(self.root, self.name, self.settings).find())
+        return self.project.read(self.settings.dataset)
 
     def trial(self, subject: object, gesture: str, number: object = 1, **labels: str) -> Trial:
         """One trial as it was recorded. ``labels`` may name its ``arm`` and ``session``."""
@@ -150,28 +162,36 @@ class OpenStudy:
 
     def model(self, **options: Any) -> Any:
         """The study's classifier, unfitted, with these options changed."""
-        return make_classifier(self.settings.classifier.changed(options), seed=0)
+        classifier = self.settings.classifier.changed(options)
+        return make_classifier(classifier, 0, load_imports(self.settings).get(classifier.kind))
 
     @cached_property
     def survey(self) -> Survey:
+        announce(f"Measuring the level, hum and faults of every trial of {self.subjects.name}.")
         return survey_trials(self.subjects, self.settings.dataset.signal)
 
     @property
     def warnings(self) -> list[str]:
         """What was noticed in the signals, and in reading the files."""
-        return self.survey.warnings + work.load_notes(self.subjects.folder)
+        return self.survey.warnings + self.subjects.notes
 
     @cached_property
     def segment_counts(self) -> pd.DataFrame:
+        announce(f"Filtering and cutting every trial of {self.subjects.name}, to count its segments.")
         return count_segments(self.subjects, self.settings.method)
 
     @cached_property
-    def sweep(self) -> Scores:
-        return self._scores(work.sweeping(self.root, self.name, self.settings, lambda: self.subjects))
+    def sweep(self) -> Results:
+        plan, variants = (
+            sweep_plan(self.settings, lambda _: self.subjects),
+            sweep_variants(self.settings).table,
+        )
+        return self._results(plan, "The sweep", variants=variants)
 
     @cached_property
-    def classifiers(self) -> Scores:
-        return self._scores(work.comparing(self.root, self.name, self.settings, lambda: self.subjects))
+    def classifiers(self) -> Results:
+        plan = rivals_plan(self.settings, lambda _: self.subjects)
+        return self._results(plan, "The classifiers", variants=classifier_variants(self.settings).table)
 
     @cached_property
     def findings(self) -> Findings:
@@ -184,10 +204,8 @@ class OpenStudy:
     @cached_property
     def open_choices(self) -> pd.DataFrame:
         """The headline claim under each reading of what the paper leaves open."""
-        if not self.settings.open_choices:
-            return pd.DataFrame(columns=CHOICE_COLUMNS)
-        step = work.rereading(self.root, self.name, self.settings, lambda: self.subjects)
-        return open_choices_table(self.name, self.settings, work.load_results(step.find()))
+        results = self._results(open_choices_plan(self.settings, self.project.read), "The open choices")
+        return open_choices_table(self.name, self.settings, results)
 
     @property
     def headline(self) -> pd.DataFrame:
@@ -198,5 +216,7 @@ class OpenStudy:
         metrics = headline_metrics(self.findings.overview(), self.settings.about.data)
         return metrics | {"headline": asdict(self.findings.held_out)}
 
-    def _scores(self, step: work.Step) -> Scores:
-        return Scores(**vars(work.load_results(step.find())), per=self.per)
+    def _results(self, plan: Plan, what: str, **fields: Any) -> Results:
+        return Results.collect(
+            run(plan, self.project.store, f"{what} of {self.name}"), per=self.per, **fields
+        )

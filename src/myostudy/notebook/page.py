@@ -3,30 +3,20 @@
 import json
 import os
 import re
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from zlib import crc32
 
 import pandas as pd
 
-from myostudy.core.errors import InputError
 from myostudy.core.files import atomic_path, write_text
 from myostudy.notebook.display import as_csv, flat, say, show_caption, show_figure, show_table
 from myostudy.notebook.draw.style import label_data, label_logarithms
+from myostudy.study.project import find_root
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 DATA_LABELS = {"stand-in": "Stand-in data, not the paper's own.", "simulated": "Simulated data."}
-
-
-def find_root() -> Path:
-    for folder in (Path.cwd(), *Path.cwd().parents):
-        if (folder / "params.yaml").is_file():
-            return folder
-    raise InputError(
-        "There is no params.yaml here or in a folder above. Open the notebook inside its project."
-    )
 
 
 class Page:
@@ -52,7 +42,7 @@ class Page:
             show_table(table, f"{caption} {self.warning}".strip(), digits)
 
     def save(self, table: pd.DataFrame, name: str) -> None:
-        """Write a CSV table. Times differ from run to run, so they go in one named timings."""
+        """Write a CSV table."""
         if len(table):
             table = flat(table)
             if self.warning and "data" not in table:

@@ -22,6 +22,7 @@ _COMMANDS = {
     "reports": "reproduce.reproduce",
     "site": "reproduce.publish",
     "verify": "verify.verify",
+    "spot-check": "verify.spot_check",
     "compare": "verify.compare_folder",
 }
 

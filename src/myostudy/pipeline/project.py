@@ -10,11 +10,12 @@ from pathlib import Path
 from myostudy.core.errors import InputError
 
 NO_GIT = "[core]\n    no_scm = true\n"
+LOG = "MYOSTUDY_STAGE_LOG"
 
 
-def dvc(root: Path, *arguments: str) -> int:
+def dvc(root: Path, *arguments: str, **variables: str) -> int:
     """Run DVC in ``root``, as in ``dvc(root, "repro")``, and return its exit status."""
-    return _run_dvc(root, arguments, capture=False).returncode
+    return _run_dvc(root, arguments, capture=False, **variables).returncode
 
 
 def dvc_output(root: Path, *arguments: str) -> str:
@@ -25,10 +26,14 @@ def dvc_output(root: Path, *arguments: str) -> str:
     return result.stdout
 
 
-def _run_dvc(root: Path, arguments: tuple[str, ...], capture: bool) -> subprocess.CompletedProcess[str]:
+def _run_dvc(
+    root: Path, arguments: tuple[str, ...], capture: bool, **variables: str
+) -> subprocess.CompletedProcess[str]:
     sys.stdout.flush()
     command = [sys.executable, "-P", "-m", "dvc", *arguments]
-    return subprocess.run(command, cwd=root, env=dvc_environment(root), capture_output=capture, text=True)
+    return subprocess.run(
+        command, cwd=root, env=dvc_environment(root) | variables, capture_output=capture, text=True
+    )
 
 
 def dvc_environment(root: Path) -> dict[str, str]:
@@ -44,6 +49,13 @@ def dvc_environment(root: Path) -> dict[str, str]:
         # The start-up files of a user's own shell could put another Python first.
         environment["SHELL"] = "/bin/sh"
     return environment
+
+
+def log_stage(trained: int = 0, results: int = 0) -> None:
+    """Tell `make reports`, if that is what runs this stage, how many of its results it had to train."""
+    if LOG in os.environ:
+        with Path(os.environ[LOG]).open("a", encoding="utf-8") as log:
+            log.write(f"{os.environ.get('DVC_STAGE')} {trained} {results}\n")
 
 
 def git(root: Path, *arguments: str) -> str | None:

@@ -4,12 +4,14 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from myostudy.core.files import write_text
 from myostudy.datasets.fetch import Unavailable, fetch
 from myostudy.datasets.public import DATASETS
 from myostudy.pipeline.book import build_book
-from myostudy.pipeline.project import dvc
+from myostudy.pipeline.project import LOG, dvc, dvc_output
+from myostudy.pipeline.stages import TRAINING
 from myostudy.study.checks import check_loops
-from myostudy.study.params import read_params
+from myostudy.study.settings import read_params
 
 # The stages that loop over the studies, in the order in which they run.
 STUDY_STAGES = [
@@ -31,13 +33,39 @@ def reproduce(root: Path = Path()) -> int:
     params = read_params(root / "params.yaml")
     check_loops(params)
     missing = _fetch_available(root, params)
+    targets, log = (
+        _runnable_stages(params, missing) if missing else [],
+        (root / ".cache/stages.log").absolute(),
+    )
+    write_text(log, "")
     # Without -s, DVC would go on to data.dvc and record that the data is gone.
-    status = dvc(root, "repro", *(["-s", *_runnable_stages(params, missing)] if missing else []))
+    status = dvc(root, "repro", *(["-s", *targets] if missing else []), **{LOG: str(log)})
     if status == 0:
-        print(f"\nThe reports are in reports/. To read them in a browser, open {build_book(root)}")
+        print(f"\nThe reports are in reports/. To read them in a browser, open {build_book(root)}\n")
+        print(
+            summary(
+                targets or dvc_output(root, "stage", "list", "--name-only").split(), log.read_text("utf-8")
+            )
+        )
         if missing:
             print(f"Those that need {', '.join(missing)} were not recomputed, for lack of the data.")
     return status
+
+
+def summary(stages: list[str], log: str) -> str:
+    """What was computed, and what was found up to date. ``log`` has a line for each stage that ran."""
+    ran = {stage: (int(new), int(total)) for stage, new, total in map(str.split, log.splitlines())}
+    training = [stage for stage in stages if stage.partition("@")[0] in TRAINING]
+    notebooks = [
+        stage for stage in stages if stage.partition("@")[0] not in (*TRAINING, "check", "simulate", "read")
+    ]
+    trained = [f"{s} ({ran[s][0]} of {ran[s][1]} results)" for s in training if s in ran and ran[s][0]]
+    run = [stage for stage in notebooks if stage in ran]
+    return (
+        f"Trained: {', '.join(trained) or 'nothing'}.\nNotebooks run: {', '.join(run) or 'none'}.\n"
+        f"Up to date: the predictions of {len(training) - len(trained)} of {len(training)} stages, "
+        f"and {len(notebooks) - len(run)} of {len(notebooks)} notebooks."
+    )
 
 
 def publish(root: Path = Path()) -> None:

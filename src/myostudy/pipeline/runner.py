@@ -18,7 +18,7 @@ from traitlets.config import Config
 from myostudy import _legacy
 from myostudy.core.errors import InputError
 from myostudy.core.files import write_text
-from myostudy.pipeline.project import git
+from myostudy.pipeline.project import git, log_stage
 from myostudy.pipeline.tidy import tidy
 
 _THREADS = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"]
@@ -38,6 +38,7 @@ def run_notebook(name: str, study: str | None = None) -> None:
         (report / ".gitkeep").touch()
     # Written last: while it is missing, DVC knows that the stage has not finished.
     write_text(report.with_suffix(".ipynb"), nbformat.writes(executed) + "\n")
+    log_stage()
 
 
 def _execute(source: Path, study: str | None) -> Any:

@@ -1,116 +1,129 @@
 """What the stages of dvc.yaml do, apart from the notebooks. Each runs in the project's root."""
 
 import json
-import sys
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from myostudy.core.errors import InputError, suggest
 from myostudy.core.files import write_text
+from myostudy.core.terminal import warn
+from myostudy.core.user_code import project_file
 from myostudy.core.yaml_text import read_yaml
 from myostudy.datasets.simulate import write_simulation
-from myostudy.datasets.store import Subjects
-from myostudy.pipeline.inputs import fingerprint_inputs, linked_folders
-from myostudy.study import work
+from myostudy.datasets.store import FORMAT, read_subjects
+from myostudy.pipeline.inputs import (
+    code_checksums,
+    fingerprint_inputs,
+    linked_folders,
+    own_code,
+    settings_checksums,
+)
+from myostudy.pipeline.project import log_stage
 from myostudy.study.checks import check_file
-from myostudy.study.contest.contest import Contest, plan_contests
-from myostudy.study.contest.settings import SECTION, head_to_head_settings
-from myostudy.study.params import SIMULATIONS, read_params, study_settings
-from myostudy.study.reworn.settings import wear_settings
-from myostudy.study.settings import Study
+from myostudy.study.comparisons import open_choices_plan, rivals_plan, sweep_plan
+from myostudy.study.engine import Plan, run
+from myostudy.study.head_to_head import SECTION, head_to_head_comparisons
+from myostudy.study.project import Project
+from myostudy.study.reworn import reworn_settings
+from myostudy.study.settings import SIMULATIONS
 
 ROOT = Path()
-PARAMS = Path("params.yaml")
+# The stages that train, and the folder of each in predictions/.
+TRAINING = {
+    "sweep": "sweep",
+    "rivals": "rivals",
+    "readings": "open_choices",
+    "contest": SECTION,
+    "remedies": "reworn",
+}
 
 
 def check() -> None:
-    """Refuse bad settings before any report is removed."""
-    check_file(PARAMS)
-    params = read_params(PARAMS)
-    if params.get("simulations") and "simulate" not in read_yaml(Path("dvc.yaml"))["stages"]:
+    """Refuse bad settings before any report is removed, and note what the other stages depend on."""
+    check_file(ROOT / "params.yaml")
+    project, stages = Project(ROOT), read_yaml(ROOT / "dvc.yaml")["stages"]
+    if project.params.get("simulations") and "simulate" not in stages:
         raise InputError(
             "params.yaml has simulations, but dvc.yaml has no stage for them. Copy the stage `simulate` from "
-            "myostudy's own dvc.yaml, without its dependencies on src/."
+            "myostudy's own dvc.yaml."
         )
+    for study in [] if "watch" in stages else project.params["studies"]:
+        for file in filter(None, map(project_file, sorted(own_code(project.study(study)).modules - {""}))):
+            if file.name not in stages["check"]["deps"]:
+                raise InputError(
+                    f"studies.{study} uses {file.name}, and DVC would miss an edit to it. In dvc.yaml, add "
+                    f"{file.name} to the deps of the stage `check`."
+                )
     # Its content never changes, so it puts this stage first without making any other stale.
     write_text(Path("work/settings-checked"), "The settings in params.yaml were accepted.\n")
     # As `params`, all the studies would stand in dvc.lock five times, and DVC rewrites that after each stage.
-    write_text(Path("work/settings/studies.json"), json.dumps(params["studies"], default=str))
-    # These stages take their methods from all over params.yaml, in a way that dvc.yaml cannot list.
-    steps = [work.competing(ROOT, contest) for contest in _contests(params).values()]
-    steps += [_rereading(params, study) for study in params["studies"]]
-    for step in steps:
-        write_text(Path(f"work/settings/{step.place}.json"), step.stamp)
+    write_text(Path("work/settings/studies.json"), json.dumps(project.params["studies"], default=str))
+    for folder, checksums in {
+        "settings": settings_checksums(project.params),
+        "code": code_checksums(),
+    }.items():
+        for name, checksum in checksums.items():
+            write_text(Path("work", folder, name), checksum + "\n")
 
 
 def watch() -> None:
-    """Note the release and the recordings of each study, so that a change to either reruns it."""
-    params = read_params(PARAMS)
-    for name in params["studies"]:
-        write_text(Path("work/inputs", name), fingerprint_inputs(study_settings(params, name).dataset, ROOT))
+    """Note the release, the recordings and the own code of each study, so that a change reruns it."""
+    project = Project(ROOT)
+    for name in project.params["studies"]:
+        study = project.study(name)
+        write_text(
+            Path("work/inputs", name), f"{fingerprint_inputs(study.dataset, ROOT)}{own_code(study).digest}\n"
+        )
 
 
 def simulate(name: str) -> None:
     """Write the recordings of one block of `simulations`."""
-    blocks = read_params(PARAMS).get("simulations") or {}
+    blocks = Project(ROOT).params.get("simulations") or {}
     if name not in blocks:
         raise InputError(f"params.yaml has no simulation {name!r}. {suggest(name, blocks)}")
     write_simulation(Path(SIMULATIONS, name), **blocks[name])
 
 
 def read(study: str) -> None:
-    """Read a study's recordings, and store its trials."""
-    settings = _study(study)
-    work.reading(ROOT, study, settings).run()
-    if not Path("work/inputs", study).exists() and (links := linked_folders(settings.dataset, ROOT)):
-        print(
-            f"myostudy: warning: {links[0]} is a link to a folder, and DVC sees no change behind it. "
-            f"After such a change, run `dvc repro --force --single-item read@{study}`, then `dvc repro`.",
-            file=sys.stderr,
-        )
+    """Read a study's recordings into the store, and note the checksum of each subject's trials."""
+    dataset = (project := Project(ROOT)).study(study).dataset
+    subjects = read_subjects(dataset, ROOT, project.store.folder / "trials")
+    found = {
+        "format": FORMAT,
+        "subjects": {s.name: s.digest for s in subjects.members},
+        "notes": subjects.notes,
+    }
+    write_text(Path("work/trials", study, "subjects.json"), json.dumps(found, indent=1) + "\n")
+    if not Path("work/inputs", study).exists() and (links := linked_folders(dataset, ROOT)):
+        advice = f"After such a change, run `dvc repro --force --single-item read@{study}`, then `dvc repro`."
+        warn([f"{links[0]} is a link to a folder, and DVC sees no change behind it. {advice}"])
 
 
-def sweep(study: str) -> None:
-    """Score each level of a study's factors."""
-    work.sweeping(ROOT, study, _study(study), lambda: _subjects(study)).run()
+def train(stage: str, name: str, folder: str = "") -> None:
+    """Publish a stage's predictions in ``folder``. The dvc.yaml of release 0.2 expects them in work/."""
+    project = Project(ROOT)
+    scored = run(plan_of(stage, name, project), project.store, f"{stage}@{name}")
+    project.store.publish(scored, Path(folder or f"work/{'reworn' if stage == 'remedies' else stage}/{name}"))
+    log_stage(len({item.key for item in scored if item.is_new}), len({item.key for item in scored}))
 
 
-def rivals(study: str) -> None:
-    """Score a study's classifier and its rivals."""
-    work.comparing(ROOT, study, _study(study), lambda: _subjects(study)).run()
+sweep, rivals, readings, contest, remedies = (partial(train, stage) for stage in TRAINING)
 
 
-def readings(study: str) -> None:
-    """Score a study under each reading of what its paper leaves open."""
-    _rereading(read_params(PARAMS), study).run()
+def plan_of(stage: str, name: str, project: Project) -> Plan:
+    if stage == "contest":
+        if name not in (comparisons := head_to_head_comparisons(project.params)):
+            raise InputError(f"{SECTION}.datasets has no {name!r}. {suggest(name, comparisons)}")
+        return comparisons[name].plan(project.read)
+    if stage == "remedies":
+        if name not in (blocks := reworn_settings(project.params)):
+            raise InputError(f"reworn has no block {name!r}. {suggest(name, blocks)}")
+        return blocks[name].plan(project.read, name)
+    plan = {"sweep": sweep_plan, "rivals": rivals_plan, "readings": open_choices_plan}[stage]
+    return plan(project.study(name), project.read)
 
 
-def contest(dataset: str) -> None:
-    """Run the head-to-head on one dataset."""
-    if dataset not in (contests := _contests(read_params(PARAMS))):
-        raise InputError(f"{SECTION}.datasets has no {dataset!r}. {suggest(dataset, contests)}")
-    work.competing(ROOT, contests[dataset]).run()
-
-
-def remedies(name: str) -> None:
-    """Try the remedies on one block of `reworn`."""
-    if name not in (blocks := wear_settings(read_params(PARAMS))):
-        raise InputError(f"reworn has no block {name!r}. {suggest(name, blocks)}")
-    work.rewearing(ROOT, name, blocks[name]).run()
-
-
-def _rereading(params: dict[str, Any], study: str) -> work.Step:
-    return work.rereading(ROOT, study, study_settings(params, study), lambda: _subjects(study))
-
-
-def _study(name: str) -> Study:
-    return study_settings(read_params(PARAMS), name)
-
-
-def _subjects(study: str) -> Subjects:
-    return Subjects.open(work.reading(ROOT, study, _study(study)).find())
-
-
-def _contests(params: dict[str, Any]) -> dict[str, Contest]:
-    contests = plan_contests(head_to_head_settings(params), params) if SECTION in params else []
-    return {contest.data.name: contest for contest in contests}
+def training_stages(project: Project) -> list[tuple[str, str]]:
+    params = project.params
+    names = {"contest": params.get(SECTION, {}).get("datasets", {}), "remedies": params.get("reworn", {})}
+    return [(stage, name) for stage in TRAINING for name in names.get(stage, params["studies"])]

@@ -1,11 +1,16 @@
-"""What `make verify` does: recompute everything in a scratch copy, and compare the tables."""
+"""What `make verify` and `make spot-check` do: recompute with no store, and compare with the commit."""
 
 import json
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
+from zlib import crc32
+
+import pyarrow as pa
 
 from myostudy.core.errors import InputError
 from myostudy.core.files import write_text
@@ -14,20 +19,65 @@ from myostudy.datasets.fetch import fetch
 from myostudy.pipeline.compare import Tables, compare, is_table, read_tables
 from myostudy.pipeline.project import NO_GIT, dvc, dvc_output, git
 from myostudy.pipeline.reproduce import needed_datasets
+from myostudy.pipeline.stages import TRAINING, plan_of, training_stages
 from myostudy.study.checks import check_loops
-from myostudy.study.params import read_params
+from myostudy.study.engine import run
+from myostudy.study.project import Project
+from myostudy.study.scoring import Record
+from myostudy.study.store import PUBLISHED, Store, read_published
 
 SCRATCH = ".cache/verify"
 SOURCES = ["params.yaml", "dvc.yaml", "data.dvc", ".dvc/config", ".dvcignore", "notebooks", "src"]
-RESULTS = ["dvc.lock", "reports"]
+RESULTS = ["dvc.lock", "reports", PUBLISHED]
+# Of a result's windows. Another processor can tip a decision that lay on a boundary.
+TIPPED = 0.0025
 _REASONS_SHOWN = 15
 
 
-def verify(root: Path = Path()) -> int:
-    """Return 0 if the committed tables can be recomputed. Only data/ and .cache/ may change."""
-    params = read_params(root / "params.yaml")
+def verify(*studies: str, root: Path = Path()) -> int:
+    """Return 0 if the committed results, or those of these studies, can be recomputed."""
+    return 0 if _recompute(Project(root), studies, TIPPED, whole_lock=not studies) else 1
+
+
+def spot_check(*studies: str, root: Path = Path()) -> int:
+    """Verify the lock, these studies, and one subject of every other stage. No prediction may differ."""
+    project = Project(root)
+    agrees = _recompute(project, studies, 0, whole_lock=True)
+    stages = [
+        (stage, name)
+        for stage, name in training_stages(project)
+        if stage in ("contest", "remedies") or name not in studies
+    ]
+    return 0 if check_one_subject(project, stages, git(root, "rev-parse", "HEAD") or "") and agrees else 1
+
+
+def check_one_subject(project: Project, stages: Sequence[tuple[str, str]], commit: str) -> bool:
+    """The commit's hash picks the subject, so that in time every one is checked."""
+    plan, picked = [], dict[str, str]()
+    for stage, name in stages:
+        folder = f"{TRAINING[stage]}/{name}"
+        for subjects, tasks in plan_of(stage, name, project):
+            picked.setdefault(folder, subjects.names[crc32(f"{commit}{folder}".encode()) % len(subjects)])
+            plan.append((replace(subjects, name=folder), tasks))
+    with TemporaryDirectory() as empty:
+        scored = run(plan, Store(Path(empty)), "One subject of each stage", only=picked)
+    agreed = []
+    for folder, subject in picked.items():
+        records = {item.key: item.record for item in scored if item.labels["dataset"] == folder}
+        committed = read_published(project.root / PUBLISHED / folder)
+        agreed.append(_predictions_agree(f"{folder}, subject {subject}", committed, records, 0))
+    return all(agreed)
+
+
+def _recompute(project: Project, studies: Sequence[str], tolerance: float, whole_lock: bool) -> bool:
+    """Run the pipeline in a scratch copy. Only data/ and .cache/ may change."""
+    root, params = project.root, project.params
     check_loops(params)
-    for name in needed_datasets(params):
+    for study in studies:
+        project.study(study)
+    for name in needed_datasets(
+        params if whole_lock else {"studies": {s: params["studies"][s] for s in studies}}
+    ):
         fetch(name, root / "data")
     scratch, recordings = root / SCRATCH, _recording_folders(root, params)
     _remove(scratch)
@@ -35,17 +85,45 @@ def verify(root: Path = Path()) -> int:
         _copy_project(root, scratch)
         for folder in recordings:
             shutil.copytree(root / folder, scratch / folder, copy_function=_link_or_copy)
-        _check_lock(scratch)
+        _check_lock(scratch, () if whole_lock else studies)
         for name in RESULTS:
             _remove(scratch / name)
-        if dvc(scratch, "repro") != 0:
+        if dvc(scratch, "repro", *(f"{stage}@{s}" for s in studies for stage in ("report", "readings"))) != 0:
             raise InputError(f"The pipeline failed in its scratch copy, {SCRATCH}; the reason is above.")
     finally:
-        # The recomputed reports are small, and stay for inspection.
+        # The recomputed reports and predictions are small, and stay for inspection.
         for name in ("work", ".dvc", ".cache", *recordings):
             _remove(scratch / name)
-    print(f"\nThe recomputed reports are in {SCRATCH}/reports.")
-    return 0 if compare_with_committed(root, scratch / "reports") else 1
+    print(f"\nThe recomputed reports and predictions are in {SCRATCH}.\n")
+    agreed = []
+    for folder in sorted(path.relative_to(scratch).as_posix() for path in (scratch / PUBLISHED).glob("*/*")):
+        committed, records = read_published(root / folder), read_published(scratch / folder)
+        agreed.append(_predictions_agree(folder, committed, records, tolerance))
+    return compare_with_committed(root, scratch / "reports", studies=studies) and all(agreed)
+
+
+def _predictions_agree(
+    name: str, committed: Mapping[str, Record], records: Mapping[str, Record], tolerance: float
+) -> bool:
+    if missing := set(records) - set(committed):
+        print(f"{name}: {len(missing)} of {len(records)} results are NOT committed, or are damaged.")
+        return False
+    shares = [_share_that_differs(committed[key].counts, record.counts) for key, record in records.items()]
+    wrong = sum(share > tolerance for share in shares)
+    print(
+        f"{name}: {sum(map(bool, shares))} of {len(shares)} results differ"
+        + f", {wrong} by TOO MUCH" * bool(wrong)
+    )
+    return not wrong
+
+
+def _share_that_differs(first: pa.Table, second: pa.Table) -> float:
+    if first.equals(second):
+        return 0
+    one, other = (
+        table.to_pandas().groupby(table.column_names[:-1])["windows"].sum() for table in (first, second)
+    )
+    return float(one.sub(other, fill_value=0).abs().sum() / (one.sum() + other.sum()))
 
 
 def compare_folder(reports: str) -> int:
@@ -53,15 +131,18 @@ def compare_folder(reports: str) -> int:
     return 0 if compare_with_committed(Path(), Path(reports), shown=40) else 1
 
 
-def compare_with_committed(root: Path, reports: Path, shown: int = 5) -> bool:
-    """Compare the tables in ``reports`` with the project's, and print the largest differences."""
+def compare_with_committed(root: Path, reports: Path, shown: int = 5, studies: Sequence[str] = ()) -> bool:
+    """Compare the tables in ``reports`` with the project's, or some studies', and print how they differ."""
     references = {"reports/": read_tables(root / "reports")}
     # After `make reports`, reports/ holds this machine's own tables, and agreeing with them proves little.
     if (committed := _last_commit(root)) is not None and committed != references["reports/"]:
         references["the last commit, which has other tables than reports/"] = committed
     agreed = []
     for name, reference in references.items():
-        comparison = compare(reference, read_tables(reports))
+        wanted = {
+            path: table for path, table in reference.items() if not studies or path.split("/")[0] in studies
+        }
+        comparison = compare(wanted, read_tables(reports))
         print(f"\nAgainst {name}:\n{comparison.report(shown)}")
         agreed.append(comparison.agrees)
     return all(agreed)
@@ -77,7 +158,8 @@ def _last_commit(root: Path) -> Tables | None:
 
 def _copy_project(root: Path, scratch: Path) -> None:
     write_text(scratch / ".dvc/config.local", NO_GIT)
-    for name in [*SOURCES, *RESULTS]:
+    own_code = read_yaml(root / "dvc.yaml")["stages"]["check"]["deps"]
+    for name in dict.fromkeys([*SOURCES, *RESULTS, *(Path(path).parts[0] for path in own_code)]):
         if (root / name).is_dir():
             shutil.copytree(root / name, scratch / name, ignore=shutil.ignore_patterns("__pycache__"))
         elif (root / name).exists():
@@ -98,19 +180,23 @@ def _link_or_copy(source: str, target: str) -> None:
         shutil.copy(source, target)
 
 
-def _check_lock(scratch: Path) -> None:
+def _check_lock(scratch: Path, studies: Sequence[str]) -> None:
     if not (scratch / "dvc.lock").exists():
         reasons = ["there is no dvc.lock"]
     else:
         status = json.loads(dvc_output(scratch, "status", "--json"))
         reasons = stale_reasons(status, read_yaml(scratch / "dvc.lock") or {})
+        own = tuple(f"@{study}" for study in studies)
+        reasons = [
+            reason for reason in reasons if not studies or reason.partition(":")[0].endswith((*own, "check"))
+        ]
     if reasons:
         more = [f"... and {len(reasons) - _REASONS_SHOWN} more"] if len(reasons) > _REASONS_SHOWN else []
         raise InputError(
             "\n    ".join(
                 ["The reports and dvc.lock are not those of these sources:", *reasons[:_REASONS_SHOWN], *more]
             )
-            + "\nRun `make reports`, and commit dvc.lock and reports/."
+            + "\nRun `make reports`, and commit dvc.lock, predictions/ and reports/."
         )
 
 

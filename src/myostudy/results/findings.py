@@ -8,13 +8,20 @@ from typing import Any
 import pandas as pd
 
 from myostudy.core.errors import InputError, suggest
-from myostudy.results.accuracy import Per, accuracy_by_part, arm_scores, decide, level_scores
+from myostudy.results.accuracy import (
+    Per,
+    accuracy_by_part,
+    arm_scores,
+    decide,
+    gesture_rates,
+    level_scores,
+    subject_measures,
+)
 from myostudy.results.headline import Headline, judge
-from myostudy.results.rates import gesture_rates, subject_measures
 from myostudy.results.statistics import FAMILY, against_own, anova_table, means, pairwise_table
-from myostudy.study.predictions import Results
+from myostudy.results.tables import Results
+from myostudy.study.comparisons import CHOSEN, CLASSIFIER, identical_levels
 from myostudy.study.settings import AS_PUBLISHED, HELD_OUT, Study
-from myostudy.study.variants import CHOSEN, CLASSIFIER, identical_levels
 
 UNCHOSEN = "held_out_fixed_settings"
 

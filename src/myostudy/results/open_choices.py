@@ -6,42 +6,28 @@ import pandas as pd
 
 from myostudy.results.findings import Findings
 from myostudy.results.rules import FAILS, HOLDS, UNDECIDED, Case, judge
+from myostudy.results.tables import Results
 from myostudy.results.verdicts import claims_table, why_not_comparable
-from myostudy.study.predictions import Results
-from myostudy.study.readings import Reading, plan_readings, results_of
+from myostudy.study.comparisons import OWN, OpenChoice, classifier_variants, open_choices
 from myostudy.study.settings import HELD_OUT, Study
-from myostudy.study.variants import OWN, classifier_variants
 
 _TOLD = {HOLDS: "then holds", FAILS: "then fails", UNDECIDED: "is then undecided"}
 HEADLINE = "accuracy"
 COLUMNS = [
-    "study",
-    "choice",
-    "level",
-    "held_out",
-    "verdict",
-    "held_out_low",
-    "held_out_high",
-    "as_published",
-    "published",
-    "is_ours",
-    "data",
-    "other_claims",
+    *["study", "choice", "level", "held_out", "verdict", "held_out_low", "held_out_high"],
+    *["as_published", "published", "is_ours", "data", "other_claims"],
 ]
 
 
 def open_choices_table(name: str, study: Study, results: Results) -> pd.DataFrame:
     """A row for each reading: the headline claim, and the ``other_claims`` that fare otherwise held out."""
-    readings = plan_readings(study) if HEADLINE in study.claims else []
-    if not readings:
-        return pd.DataFrame(columns=COLUMNS)
-    ours = next((_judged(name, reading, results) for reading in readings if reading.is_ours), None)
-    rows = []
-    for reading in readings:
-        headline, outcomes = ours if ours and reading.is_ours else _judged(name, reading, results)
+    choices, rows = open_choices(study) if HEADLINE in study.claims else [], []
+    ours = next((_judged(name, choice, results) for choice in choices if choice.is_ours), None)
+    for choice in choices:
+        headline, outcomes = ours if ours and choice.is_ours else _judged(name, choice, results)
         changed = [key for key in outcomes if ours and outcomes[key] != ours[1].get(key)]
         changes = [f"“{study.claims[key].statement.rstrip('.')}” {_TOLD[outcomes[key]]}" for key in changed]
-        labels = {"choice": reading.choice, "level": reading.level, "is_ours": reading.is_ours}
+        labels = {"choice": choice.choice, "level": choice.level, "is_ours": choice.is_ours}
         rows.append(headline.to_dict() | labels | {"other_claims": "; ".join(changes)})
     return pd.DataFrame(rows, columns=COLUMNS)
 
@@ -56,8 +42,8 @@ def where_verdicts_change(table: pd.DataFrame) -> list[str]:
     return sentences or ["No verdict changes under any of these readings."]
 
 
-def _judged(name: str, reading: Reading, results: Results) -> tuple[pd.Series, dict[str, str]]:
-    study, sweep = reading.study, results_of(reading, results)
+def _judged(name: str, choice: OpenChoice, results: Results) -> tuple[pd.Series, dict[str, str]]:
+    study, sweep = choice.study, replace(results.where(**choice.labels), variants=choice.variants.table)
     own = sweep.of(OWN).relabelled("method", {OWN: study.classifier.name})
     findings = Findings(study, sweep, replace(own, variants=classifier_variants(study).table))
     outcomes = {

@@ -8,9 +8,8 @@ import pandas as pd
 from statsmodels.stats.proportion import proportion_confint
 
 from myostudy.core.errors import InputError, suggest
-from myostudy.results.accuracy import decide
+from myostudy.results.accuracy import bit_transfer_rate, decide
 from myostudy.results.findings import Findings, of_arm
-from myostudy.results.rates import bit_transfer_rate
 from myostudy.results.statistics import (
     Twins,
     first_twins,
@@ -18,8 +17,8 @@ from myostudy.results.statistics import (
     pooled_anova,
     repeated_anova,
 )
-from myostudy.study.claims import Claim
-from myostudy.study.variants import CLASSIFIER
+from myostudy.study.comparisons import CLASSIFIER
+from myostudy.study.settings import Claim
 
 HOLDS, FAILS, UNDECIDED = "holds", "fails", "undecided"
 
@@ -201,7 +200,7 @@ def _p_value(case: Case) -> float:
     return float(np.max([pooled_anova(rows) for rows in arms]))
 
 
-def _are_alike(case: Case) -> bool:
+def _lie_within_margin(case: Case) -> bool:
     wide = case.wide()
     return all(
         interval((wide[a] - wide[b]).dropna(), case.alpha)[2] < case.margin for a in wide for b in wide
@@ -210,13 +209,13 @@ def _are_alike(case: Case) -> bool:
 
 def _matters(case: Case) -> Estimate:
     p = _p_value(case)
-    return Estimate(p, outcome=_outcome(p < case.alpha, _are_alike(case)))
+    return Estimate(p, outcome=_outcome(p < case.alpha, _lie_within_margin(case)))
 
 
 def _no_clear_effect(case: Case) -> Estimate:
     p = _p_value(case)
     # A large p may only mean little evidence. It is all that the paper shows, but we ask for more.
-    holds = p >= case.alpha and (case.as_published or _are_alike(case))
+    holds = p >= case.alpha and (case.as_published or _lie_within_margin(case))
     return Estimate(p, outcome=_outcome(holds, p < case.alpha))
 
 

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from myostudy.results.standings import REPLICATION_POINTS
-from myostudy.study.contest.baseline import HUDGINS
+from myostudy.results.head_to_head import REPLICATION_POINTS
+from myostudy.study.named_methods import HUDGINS
 
 # About the longest delay that users of a prosthesis accept (Englehart and Hudgins, 2003).
 TOLERATED_MS = 300

@@ -105,6 +105,28 @@ def as_family(tests: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
     return tests.drop(columns="note").assign(**corrected, p_holm=holm(tests["p"]), note=tests["note"])
 
 
+def bonferroni(tests: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
+    """Correct the intervals and the p-values alike, so that they always agree."""
+    family = as_family(tests, alpha)
+    p = (tests["p"] * tests["p"].notna().sum()).clip(upper=1)
+    # The same difference in a few subjects has no spread, and yet proves little.
+    is_open = (tests["effect_size"].isna()) & (tests["difference"] != 0) & (p >= alpha)
+    return tests.assign(
+        low=family["low_corrected"].mask(is_open), high=family["high_corrected"].mask(is_open), p=p
+    )
+
+
+def paired_leads(scores: pd.DataFrame, method: str, by: list[str]) -> pd.DataFrame:
+    """In each group, the paired test of one method against each other ``rival``."""
+    rows = []
+    for keys, group in scores.groupby(by, sort=False):
+        wide = group.pivot_table("accuracy", "subject", "method", sort=False)
+        for rival in wide.columns.drop(method) if method in wide else []:
+            ahead = {"rival": rival, "subjects_ahead": int((wide[method] > wide[rival]).sum())}
+            rows.append(dict(zip(by, keys, strict=True)) | ahead | paired_test(wide[method], wide[rival]))
+    return pd.DataFrame(rows)
+
+
 def holm(p: pd.Series) -> pd.Series:
     """Holm's correction over the tests that could be made."""
     tested = p.dropna().astype(float)

@@ -10,8 +10,7 @@ from myostudy.results.accuracy import blind_accuracy, chance, decide
 from myostudy.results.findings import Findings
 from myostudy.results.rules import FAILS, HOLDS, RULES, Case, Estimate, judge
 from myostudy.results.statistics import p_in_words
-from myostudy.study.claims import Claim
-from myostudy.study.settings import AS_PUBLISHED, HELD_OUT
+from myostudy.study.settings import AS_PUBLISHED, HELD_OUT, Claim
 
 COLUMNS = [
     *["study", "claim", "unit", "published", "as_published", "held_out", "verdict"],

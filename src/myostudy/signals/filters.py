@@ -138,6 +138,12 @@ FILTERS: dict[str, Callable[..., Signal]] = {
 NONLINEAR = {"wavelet_denoise"}
 
 
+def cleaning(mains: float | None) -> list[Choice]:
+    """The baselines' filters: the causal high-pass of the 3DC's authors, then any notch at ``mains`` Hz."""
+    notch = [{"kind": "notch", "frequency": float(mains)}] if mains else []
+    return [Choice.model_validate(f) for f in [{"kind": "butterworth", "low": 20, "order": 4}, *notch]]
+
+
 def filter_trial(trial: Trial, filters: Sequence[Choice]) -> Trial:
     """Apply the filters in order. The result's rate and channel names follow what they did."""
     for position, choice in enumerate(filters):

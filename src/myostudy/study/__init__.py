@@ -1,1 +1,1 @@
-"""Settings, splits, and the engine that turns methods and splits into a table of predictions."""
+"""Settings, and the engine that scores methods on datasets under protocols and conditions."""

@@ -2,6 +2,8 @@
 
 import inspect
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,21 +13,20 @@ from myostudy.classifiers.catalogue import make_classifier
 from myostudy.core.errors import InputError, blaming, suggest
 from myostudy.core.lengths import to_samples
 from myostudy.core.trials import Trial
+from myostudy.core.user_code import is_dotted
 from myostudy.datasets.public import find_dataset, load_subject
 from myostudy.datasets.simulate import simulate_subject, write_simulation
 from myostudy.datasets.source import Dataset, Source, check_known, crop
-from myostudy.decoder import Decoder
 from myostudy.features import check_features
 from myostudy.signals.filters import filter_trial
 from myostudy.signals.segments import cut_trial
-from myostudy.study.contest.contest import check_head_to_head
-from myostudy.study.feature_table import tabulate_features
-from myostudy.study.methods import OnSignals, scorable
-from myostudy.study.params import SIMULATIONS, read_params, study_settings
-from myostudy.study.readings import plan_readings
-from myostudy.study.reworn.settings import wear_settings
-from myostudy.study.settings import Method, Study
-from myostudy.study.variants import OWN, classifier_variants, sweep_variants
+from myostudy.study.comparisons import OWN, classifier_variants, open_choices, sweep_variants
+from myostudy.study.feature_table import load_imports, requested_features, tabulate_features
+from myostudy.study.head_to_head import SECTION, Comparison, head_to_head_comparisons
+from myostudy.study.methods import OnSignals, learner
+from myostudy.study.reworn import reworn_settings
+from myostudy.study.settings import SIMULATIONS, Method, Study, read_params, study_settings
+from myostudy.study.trial_set import TrialSet
 
 
 def check_file(path: Path) -> None:
@@ -45,10 +46,10 @@ def check_file(path: Path) -> None:
             )
     with blaming(path.name):
         check_head_to_head(params)
-        for name, wear in wear_settings(params).items():
+        for name, block in reworn_settings(params).items():
             with blaming(f"reworn.{name}"):
                 _check_name(name)
-                _longest_trial(wear.dataset, path.parent)
+                _longest_trial(block.dataset, path.parent)
 
 
 def check_loops(params: dict[str, Any]) -> None:
@@ -79,40 +80,88 @@ def check_study(study: Study, trial: Trial) -> None:
                 _try_classifier(method)
     for name, method in list(classifier_variants(study).methods.items())[1:]:
         with blaming(f"rivals.{name}"):
-            if isinstance(ready := scorable(method, trial.fs), OnSignals):
-                _try_decoder(ready.model, trial)
+            if isinstance(rival := learner(method), OnSignals):
+                _try_decoder(rival, trial)
             else:
+                _try_features(method, trial)
                 _try_classifier(method)
-    for reading in plan_readings(study):
-        with blaming(f"open_choices.{reading.choice}.{reading.level}"):
-            _try_features(reading.methods[OWN], trial)
-            _try_classifier(reading.methods[OWN])
+    for choice in open_choices(study):
+        with blaming(f"open_choices.{choice.choice}.{choice.level}"):
+            _try_features(choice.variants.methods[OWN], trial)
+            _try_classifier(choice.variants.methods[OWN])
+
+
+def check_head_to_head(params: dict[str, Any]) -> None:
+    """Refuse a bad section, if there is one. No dataset is read."""
+    for comparison in head_to_head_comparisons(params).values() if SECTION in params else []:
+        _try_comparison(comparison)
+
+
+def _try_comparison(comparison: Comparison) -> None:
+    name, settings = comparison.data.name, comparison.settings
+    trial = _longest_trial(Dataset(path="", public=name), Path())
+    if comparison.chosen.interval:
+        with blaming(f"{SECTION}.datasets.{name}"):
+            trial = crop(trial, comparison.chosen.interval)
+    for key, times in {
+        "window": [settings.window],
+        "step": [settings.step],
+        "delays": settings.delays,
+    }.items():
+        for time in times:
+            with blaming(f"{SECTION}.{key}, on {name}"):
+                if to_samples(time, trial.fs, "a time", 1 if key == "step" else 4) > len(trial.signal):
+                    seconds = len(trial.signal) / trial.fs
+                    raise InputError(
+                        f"{time} is longer than every trial; the longest lasts {seconds:g} s. Shorten it."
+                    )
+    for label in settings.papers:
+        with blaming(f"{SECTION}.papers.{label}, on {name}"):
+            comparison.same_windows[label].method.table(TrialSet([crop(trial, [0, settings.window])]))
+            comparison.own_form[label].method.table(TrialSet([trial]))
 
 
 def _try_features(method: Method, trial: Trial) -> None:
     with blaming("features"):
-        check_features(method.features.names, method.features.options)
+        check_features(
+            requested_features(method.features.names, load_imports(method)), method.features.options
+        )
         for name in method.features.divide_by:
-            check_features([name])
+            if not is_dotted(name):
+                check_features([name])
     filtered = filter_trial(trial, method.filters)
     cut = cut_trial(filtered.signal, filtered.fs, method.segments)
-    if cut.count:
-        filtered = crop(filtered, [0, cut.length])
-    tabulate_features([filtered], method)
+    with _as_input_error():
+        tabulate_features([crop(filtered, [0, cut.length]) if cut.count else filtered], method)
 
 
 def _try_classifier(method: Method) -> None:
+    """A user's is only built, since it may need as many rows and columns as the real data has."""
     X, y = np.random.default_rng(0).normal(size=(12, 2)), np.arange(12) % 2
-    try:
-        make_classifier(method.classifier, seed=0).fit(X + 5 * y[:, np.newaxis], y)
-    except (ValueError, NotImplementedError) as error:
-        raise InputError(str(error)) from None
+    factory = load_imports(method).get(method.classifier.kind)
+    with _as_input_error():
+        model = make_classifier(method.classifier, 0, factory)
+        if not (hasattr(model, "fit") and hasattr(model, "predict")):
+            raise InputError(f"{method.classifier.kind} must give a classifier, with fit and predict.")
+        if not factory:
+            model.fit(X + 5 * y[:, np.newaxis], y)
 
 
-def _try_decoder(decoder: Decoder, trial: Trial) -> None:
-    to_samples(decoder.step, trial.fs, "step")
-    if to_samples(decoder.window, trial.fs, "window") > len(trial.signal):
+def _try_decoder(rival: OnSignals, trial: Trial) -> None:
+    decoder = rival.model.set_params(fs=trial.fs)
+    if (window := to_samples(decoder.window, trial.fs, "window")) > len(trial.signal):
         raise InputError(f"window is {decoder.window!r}, which is longer than every trial. Shorten it.")
+    noise = np.random.default_rng(0).normal(size=(2, 2 * window, min(len(trial.channels), 4)))
+    decoder.fit(list(noise), [0, 1])
+
+
+@contextmanager
+def _as_input_error() -> Iterator[None]:
+    """A user's code, or a library's with a user's options, may raise anything."""
+    try:
+        yield
+    except Exception as error:
+        raise InputError(str(error) if isinstance(error, ValueError) else repr(error)) from None
 
 
 def _longest_trial(dataset: Dataset, root: Path) -> Trial:

@@ -1,73 +1,222 @@
-"""The one engine: it scores lists of methods on lists of splits, and yields the table of predictions.
+"""The one engine. It takes tasks on datasets, finds what the store has, and computes the rest side by side.
 
-A sweep, a study's rivals, the head-to-head and the explorer differ only in their *plan*: the function that
-says which experiments to run on a set of trials.
+``evaluate``, the stages, the notebooks and the explorer differ only in their plan.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+import hashlib
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
-from myostudy.core.errors import blaming
-from myostudy.core.jobs import run_jobs
-from myostudy.core.trials import Trial
-from myostudy.study.bench import Bench
-from myostudy.study.methods import OnFeatures, Scorable, scorable
-from myostudy.study.predictions import Ledger, Results
-from myostudy.study.settings import Method, Protocol
-from myostudy.study.splits import Split
+from myostudy.core.errors import InputError
+from myostudy.core.jobs import run_jobs, runs_here
+from myostudy.core.source_code import digest_logic
+from myostudy.core.terminal import announce
+from myostudy.core.user_code import Fingerprint, pack, unpack
+from myostudy.datasets.source import Dataset
+from myostudy.datasets.store import Subject, Subjects
+from myostudy.study.methods import OnSignals, OnWindows
+from myostudy.study.scoring import Failure, Record, Task, score_tasks
+from myostudy.study.settings import HELD_OUT
+from myostudy.study.store import FORMAT, Scored, Store
+
+Plan = list[tuple[Subjects, list[Task]]]
+Reader = Callable[[Dataset], Subjects]
+
+AS_RECORDED = "as recorded"
+
+# The code that a job runs. Whatever else decides a result is in its task.
+JOB_CODE = [
+    *(f"core/{name}.py" for name in ("lengths", "settings", "trials")),
+    *(f"signals/{name}.py" for name in ("filters", "segments")),
+    *(
+        f"study/{name}.py"
+        for name in ("conditions", "feature_table", "methods", "scoring", "splits", "trial_set")
+    ),
+    *("features", "classifiers"),
+]
+DECODER_CODE = ["decoder", "study/remedied_lda.py"]
+UNUSED_CODE = ["features/manual.py", "decoder/storage.py", "decoder/version1.py"]
+
+_NOTES = {
+    "no_split": "Subject {subject}: left out of {protocol}, "
+    "which needs two gestures with {detail}s on both sides.",
+    "untested": "Subject {subject}: {protocol} does not test {detail}: no trial of it can be held out.",
+    "too_short": "Subject {subject}: a split of {protocol} is left out, as its trials are too short.",
+    "unchosen": "Subject {subject}: too few training trials to choose among; "
+    "the study's own settings are kept.",
+    "few_trials": "Subject {subject}: {protocol} leaves fewer than {detail} training trials of each gesture.",
+    "whole_trials": "{method} learns from whole trials, so it is left out of {protocol}.",
+}
+# A method that counts or logs in a global changes its own fingerprint by running, and is still the same.
+_before_running: dict[str, str] = {}
 
 
 @dataclass(frozen=True)
-class Experiment:
-    methods: Mapping[str, Scorable]
-    splits: Sequence[Split]
+class _Job:
+    """Tasks on one subject's trials, or on everyone's. Of those, it may test only the subject ``tested``."""
+
+    dataset: str
+    subjects: list[Subject]
+    tested: str | None
+    tasks: list[tuple[str, Task]]
+
+    @property
+    def subject(self) -> str:
+        return self.subjects[0].name if len(self.subjects) == 1 else "pooled"
 
 
-Plan = Callable[[Bench], Iterable[Experiment]]
-Job = tuple[Sequence[Trial], Plan]
+def run(
+    plan: Plan, store: Store, description: str = "", only: Mapping[str, str] | None = None
+) -> list[Scored]:
+    """Each task's record for each subject, or ``only`` for one of each dataset.
+
+    If anything must be trained, the ``description`` opens a line that says so, and names the progress bar.
+    """
+    methods = {id(task.method): task for _, tasks in plan for task in tasks}
+    prints = {place: _fingerprint(task) for place, task in methods.items()}
+    jobs = list(_jobs(plan, prints, only))
+    records = {key: record for job in jobs for key, _ in job.tasks if (record := store.get(key))}
+    stored, missing = set(records), []
+    planned = set(stored)
+    for job in jobs:
+        tasks = {key: task for key, task in reversed(job.tasks) if key not in planned}
+        planned |= set(tasks)
+        ordered = [(key, tasks[key]) for key in dict(job.tasks) if key in tasks]
+        missing += [_Job(job.dataset, job.subjects, job.tested, ordered)] if tasks else []
+    if missing and description:
+        names = {task.labels["method"] for job in missing for _, task in job.tasks}
+        announce(
+            f"{description}: training {len(names)} method(s) in {len(missing)} job(s), since "
+            f"{len(planned - stored)} of {len(planned)} results are not yet stored for these settings, "
+            "data and code."
+        )
+    try:
+        records |= _compute(missing, prints, store, description)
+    finally:
+        for place, before in prints.items():
+            if before.modules and (after := _fingerprint(methods[place]).digest) != before.digest:
+                _before_running[after] = before.digest
+    scored = [
+        _label(job, key, task, records[key], key not in stored) for job in jobs for key, task in job.tasks
+    ]
+    if only is None:
+        _require_predictions(scored)
+    return scored
 
 
-def score(bench: Bench, experiments: Iterable[Experiment]) -> Results:
-    """Let every method of each experiment decide every one of its splits."""
-    ledger = Ledger(bench.labels, bench.gesture_names, bench.subject)
-    for experiment in experiments:
-        for split in experiment.splits:
-            for name, method in experiment.methods.items():
-                if outcome := method.decide(bench, split):
-                    ledger.add(outcome, name, split)
-                else:
-                    bench.leave_out(f"a split of {split.protocol} is left out, as its trials are too short.")
-    notes, bench.notes = bench.notes, []
-    return ledger.results(list(dict.fromkeys(notes)))
+def _fingerprint(task: Task) -> Fingerprint:
+    try:
+        found = Fingerprint(task.method)
+    except (TypeError, RecursionError) as error:
+        raise _unpicklable(task, error) from None
+    found.digest = _before_running.get(found.digest, found.digest)
+    return found
 
 
-def evaluate(jobs: Iterable[Job], total: int, description: str) -> Results:
-    """Score each of ``total`` sets of trials by its plan, side by side, and join the results in order."""
-    return Results.join(run_jobs(_score_job, jobs, total=total, description=description))
+def _jobs(plan: Plan, prints: dict[int, Fingerprint], only: Mapping[str, str] | None) -> Iterator[_Job]:
+    """A job for each subject, then one for each subject who is left out, then one that pools them all."""
+    code = cache(lambda with_decoder: digest_logic(JOB_CODE + DECODER_CODE * with_decoder, UNUSED_CODE))
+
+    def describe(task: Task) -> str:
+        method = prints[id(task.method)]
+        with_decoder = isinstance(task.method, OnSignals | OnWindows) or bool(method.modules)
+        settings = task.protocol.model_dump_json(), task.condition.model_dump_json()
+        return str([FORMAT, code(with_decoder), method.digest, *settings])
+
+    for subjects, tasks in plan:
+        everyone, described = subjects.members, [(describe(task), task) for task in tasks]
+        chosen = [subject for subject in everyone if only is None or only[subjects.name] == subject.name]
+        groups: list[tuple[str, list[Subject], str | None]] = [("apart", [s], None) for s in chosen]
+        groups += [("left out", everyone, subject.name) for subject in chosen] + [("pooled", everyone, None)]
+        for kind, members, tested in groups:
+            data = str([*(subject.digest for subject in members), tested])
+            keyed = [(_key(text + data), task) for text, task in described if _grouping(task) == kind]
+            yield from [_Job(subjects.name, members, tested, keyed)] if keyed and members else []
 
 
-def under_protocols(
-    methods: Mapping[str, Method], protocols: Mapping[str, Protocol], bench: Bench
-) -> Iterator[Experiment]:
-    """The plan of every method under every protocol. Methods with the same features go together."""
-    groups: dict[str, dict[str, Scorable]] = {}
-    for name, method in methods.items():
-        ready = scorable(method, bench.trials[0].fs)
-        key = method.model_dump_json(exclude={"classifier"}) if isinstance(ready, OnFeatures) else name
-        groups.setdefault(key, {})[name] = ready
-    for group in groups.values():
-        first = next(iter(group))
-        for name, protocol in protocols.items():
-            if protocol.unit == "trial":
-                yield Experiment(group, bench.trial_splits(name, protocol))
-            elif isinstance(group[first], OnFeatures):
-                yield Experiment(group, bench.window_splits(name, protocol, methods[first]))
+def _grouping(task: Task) -> str:
+    protocol = task.protocol
+    leaves_out = (protocol.kind, protocol.label, protocol.unit) == ("leave_one_out", "subject", "trial")
+    return "left out" if leaves_out else "pooled" if protocol.pools_subjects else "apart"
+
+
+def _key(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def _compute(
+    jobs: list[_Job], prints: dict[int, Fingerprint], store: Store, description: str
+) -> dict[str, Record]:
+    """Store each job's records as it ends. After a failure, the jobs that have begun still finish."""
+    records, failures = dict[str, Record](), list[InputError]()
+    modules = None if runs_here(len(jobs)) else {name for found in prints.values() for name in found.modules}
+    if modules:
+        for task in {id(task.method): task for job in jobs for _, task in job.tasks}.values():
+            try:
+                pack(task.method, modules)
+            except Exception as error:
+                raise _unpicklable(task, error) from None
+
+    def work() -> Iterator[tuple[Any, ...]]:
+        for number, job in enumerate(jobs):
+            if failures:
+                return
+            trials, tasks = (
+                [t for subject in job.subjects for t in subject.load()],
+                [task for _, task in job.tasks],
+            )
+            yield number, trials, tasks if modules is None else pack(tasks, modules), modules, job.tested
+
+    for number, results in run_jobs(_work, work(), total=len(jobs), description=description) if jobs else []:
+        job = jobs[number]
+        for (key, task), result in zip(job.tasks, results, strict=True):
+            if isinstance(result, Failure):
+                failures.append(_explain(result, job, task))
             else:
-                bench.notes.append(f"{first} learns from whole trials, so it is left out of {name}.")
+                store.put(key, records.setdefault(key, result))
+    if failures:
+        raise failures[0]
+    return records
 
 
-def _score_job(job: Job) -> Results:
-    trials, plan = job
-    bench = Bench(trials)
-    with blaming(f"Subject {bench.subject}"):
-        return score(bench, plan(bench))
+def _work(job: tuple[Any, ...]) -> tuple[int, list[Record | Failure]]:
+    number, trials, tasks, modules, tested = job
+    return number, score_tasks(trials, tasks if modules is None else unpack(tasks, modules), tested)
+
+
+def _label(job: _Job, key: str, task: Task, record: Record, is_new: bool) -> Scored:
+    labels = {"dataset": job.dataset, "protocol": "", "condition": AS_RECORDED, "method": ""} | task.labels
+    notes = [
+        _NOTES[kind].format(subject=job.subject, detail=detail, **labels)
+        for kind, detail in record.notes.items()
+    ]
+    return Scored(labels, key, record, notes, is_new)
+
+
+def _require_predictions(scored: list[Scored]) -> None:
+    held_out = [item for item in scored if item.labels["protocol"] == HELD_OUT] or scored
+    if scored and not any(len(item.record.counts) for item in held_out):
+        raise InputError(
+            f"protocols.{held_out[0].labels['protocol']}: no subject has two gestures with trials on "
+            "both sides of a split. Record at least two trials of each gesture, or correct the protocol."
+        )
+
+
+def _explain(failure: Failure, job: _Job, task: Task) -> InputError:
+    where = f"subject {job.tested or job.subject}" + f" of {job.dataset}" * bool(job.dataset)
+    error = InputError(
+        f"The method {task.labels['method']!r} failed on {where}, under {task.labels['protocol']}: "
+        f"{failure.reason}\nWhat had finished is stored, and will not be trained again."
+    )
+    if failure.traceback:
+        error.add_note(failure.traceback)
+    return error
+
+
+def _unpicklable(task: Task, error: Exception) -> InputError:
+    return InputError(
+        f"The method {task.labels['method']!r} holds or uses something that cannot be pickled ({error}), "
+        "so it can be neither recognised again nor sent to a worker. Make that thing inside fit."
+    )

@@ -1,212 +1,390 @@
-"""The three kinds of method. Each learns from the training side of a split, and decides the scored side.
+"""The kinds of method: a classifier of features or of windows, a decoder, and a choice among levels.
 
-``decide`` gives None where too few trials are long enough for that.
+Each has ``fit``, on the training side of a split, and ``decide``, on its scored side. Either gives None where
+too few trials are long enough. Their fields are all that a result depends on, so they key the store.
 """
 
 import time
 import warnings
-from collections.abc import Iterable
-from copy import copy
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterator
+from copy import copy, deepcopy
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from sklearn.base import clone
 
-from myostudy.classifiers.catalogue import make_classifier, make_preparation
+from myostudy.classifiers.catalogue import check_options, filled, make_classifier, make_preparation
 from myostudy.classifiers.network import Network
-from myostudy.core.errors import InputError, suggest
+from myostudy.core.errors import InputError
 from myostudy.core.lengths import to_samples
-from myostudy.core.trials import Signal
+from myostudy.core.settings import Choice
+from myostudy.core.trials import Signal, Trial
 from myostudy.decoder import Decoder
-from myostudy.study.bench import Bench
-from myostudy.study.feature_table import FeatureTable
-from myostudy.study.predictions import TEST, TRAIN, VALIDATION, Outcome
-from myostudy.study.settings import Classifier, Method, Study
+from myostudy.features import check_features, end_to_end
+from myostudy.signals.filters import filter_trial
+from myostudy.study.conditions import Condition
+from myostudy.study.feature_table import (
+    FeatureTable,
+    Imports,
+    load_imports,
+    requested_features,
+    same_windows,
+    tabulate_features,
+)
+from myostudy.study.settings import Factor, Method, Study
 from myostudy.study.splits import Indices, Split, inner_splits
-from myostudy.study.variants import with_levels
+from myostudy.study.trial_set import TrialSet
 
 DECODER_KIND = "decoder"
-_DECODER_OPTIONS = ("window", "step")
+PARTS = ("train", "validation", "test")
+TRAIN, VALIDATION, TEST = range(3)
+
+
+class Fitted(NamedTuple):
+    """``facts`` are kept with the predictions: a network's epochs, the channel that was chosen."""
+
+    model: Any
+    facts: dict[str, Any]
+
+
+class Outcome(NamedTuple):
+    """For each scored window: its trial, its part and the predicted gesture, all as positions.
+
+    A rejected window has the position after the last gesture.
+    """
+
+    trial: Indices
+    part: Indices
+    predicted: Indices
+    facts: dict[str, Any]
 
 
 @dataclass(frozen=True)
 class OnFeatures:
-    """A classifier on a table of features. It trains on one window in ``thinning``."""
+    """A classifier on a table of features. It trains on one window in ``thinning``.
 
-    method: Method
+    With ``recorded_rate``, the segments' lengths are samples of the recording, though a filter resamples it.
+    """
+
+    settings: Method
+    imports: Imports = field(default_factory=dict)
     thinning: int = 1
+    recorded_rate: bool = False
 
-    def decide(self, bench: Bench, split: Split) -> Outcome | None:
-        table = bench.table(self.method)
-        rows, y = self._rows(table, split), bench.gestures[table.trial_of_row]
-        if not len(rows.test) or len(np.unique(y[rows.train])) < 2:
+    @classmethod
+    def of(cls, method: Method, **options: Any) -> Self:
+        """Its name and its vote change no prediction, so methods that differ only there share results."""
+        plain = method.changed({"classifier.name": "", "segments.decide_per": "window"})
+        return cls(plain, load_imports(method), **options)
+
+    def trial_of_row(self, trials: TrialSet) -> Indices:
+        return self.table(trials).trial_of_row
+
+    def table(self, trials: TrialSet, stride: int = 1) -> FeatureTable:
+        """The features of one window in ``stride``. Each is computed once, for all methods that ask."""
+        features = self.settings.features
+        cut = self.settings.model_dump_json(include={"filters", "segments"}), self.recorded_rate, stride
+
+        def join() -> FeatureTable:
+            known: dict[str, FeatureTable] = trials.remember(cut, dict)
+            names = check_features(requested_features(features.names, self.imports), features.options)
+            keys = {
+                name: str([name, features.options.get(name), features.divide_by.get(name)]) for name in names
+            }
+            if missing := [name for name in names if keys[name] not in known]:
+                table = self._tabulate(trials, missing, stride)
+                known |= {keys[name]: table.of(name) for name in missing}
+            return FeatureTable.side_by_side([known[key] for key in keys.values()])
+
+        return trials.remember("table", join, (cut, features.names, features.options, features.divide_by))
+
+    def fit(self, trials: TrialSet, split: Split) -> Fitted | None:
+        table, classifier = self.table(trials), self.settings.classifier
+        rows, y = split.of_rows(table.trial_of_row), trials.gestures[table.trial_of_row]
+        train = _one_in(self.thinning, rows.train, table.trial_of_row)
+        if len(np.unique(y[train])) < 2:
             return None
         # Methods that differ only in their classifier share this.
-        version = self.method.filters, self.method.segments, self.method.features, self.thinning, split
-        train, X, facts = bench.remember("prepared", lambda: self._prepare(table, y, rows), version)
-        model = make_classifier(self.method.classifier, split.seed)
-        is_network = isinstance(model, Network)
-        is_watched = is_network and split.number == 0
-        monitor = _known(X[-len(rows.test) :], y[rows.test], y[rows.train]) if is_watched else {}
-        started = time.perf_counter()
-        _fit(model, self.method.classifier, train, y[rows.train], monitor)
-        facts = {"seconds": time.perf_counter() - started} | facts
-        predicted, part = model.predict(X), np.full(len(X), TEST)
-        if split.score_all:
-            part[: len(train)] = np.where(model.validation_mask_, VALIDATION, TRAIN) if is_network else TRAIN
-        if is_network:
-            facts |= _network_facts(model, X, y[rows.scored])
-            if model.tolerance is not None:
-                predicted[~model.accepts(X)] = len(bench.gesture_names)
-        curve = model.curve_ if monitor else {}
-        return Outcome(table.trial_of_row[rows.scored], part, predicted, facts | table.timing, curve)
+        prepared = trials.remember(
+            "prepared", dict, replace(self, settings=self._without_classifier(), imports={})
+        )
+        if (key := train.tobytes()) not in prepared:
+            prepared[key] = self._prepare(table, y, train)
+        steps, X, facts = prepared[key]
+        model = make_classifier(classifier, split.seed, self.imports.get(classifier.kind))
+        watched = rows.test[np.isin(y[rows.test], y[train])]
+        is_watched = isinstance(model, Network) and split.number == 0 and len(watched)
+        monitor = {"monitor": (steps.transform(table.values[watched]), y[watched])} if is_watched else {}
+        facts = facts | _timed_fit(model, X.copy(), y[train], **monitor)
+        if monitor:
+            facts["curve"] = {
+                part: [float(f"{e:.6g}") for e in errors] for part, errors in model.curve_.items()
+            }
+        return Fitted((steps, model, train), facts | table.timing)
 
-    def _rows(self, table: FeatureTable, split: Split) -> Split:
+    def decide(self, fitted: Fitted, trials: TrialSet, split: Split, condition: Condition) -> Outcome | None:
+        (steps, model, train), facts = fitted
+        # The recorded trials have their table already. Of disturbed ones, only scored windows are described.
+        described, picked = (condition.stride, 1) if condition.is_simulated else (1, condition.stride)
+        table = self.table(trials, described)
         rows = split.of_rows(table.trial_of_row)
-        place_in_trial = rows.train - np.searchsorted(table.trial_of_row, table.trial_of_row[rows.train])
-        return replace(rows, train=rows.train[place_in_trial % self.thinning == 0])
+        if not len(rows.test):
+            return None
+        scored = _one_in(picked, rows.scored, table.trial_of_row)
+        if condition.use == "recentred":
+            steps = deepcopy(steps)
+            steps["scaling"].fit(table.values[scored])
+        X, part = steps.transform(table.values[scored]), np.where(np.isin(scored, rows.test), TEST, TRAIN)
+        predicted = _positions(model.predict(X), len(X), np.arange(len(trials.gesture_names)))
+        if isinstance(model, Network):
+            facts = facts | _network_facts(model, X, trials.gestures[table.trial_of_row[scored]])
+            if not condition.is_simulated:
+                part[np.isin(scored, train[model.validation_mask_])] = VALIDATION
+            if model.tolerance is not None:
+                predicted[~model.accepts(X)] = len(trials.gesture_names)
+        return Outcome(table.trial_of_row[scored], part, predicted, facts)
 
-    def _prepare(self, table: FeatureTable, y: Indices, rows: Split) -> tuple[Signal, Signal, dict[str, Any]]:
+    def _without_classifier(self) -> Method:
+        return self.settings.model_copy(update={"classifier": None})
+
+    def _tabulate(self, trials: TrialSet, names: list[str], stride: int) -> FeatureTable:
+        method, segments = self.settings.changed({"features.names": names}), self.settings.segments
+        if stride > 1 or self.recorded_rate:
+            window, step = (
+                to_samples(n or 1, trials.fs) for n in (segments.window, segments.step or segments.window)
+            )
+            method = method.changed({"segments.step": step * stride})
+        if not self.recorded_rate:
+            return tabulate_features(trials.filtered(method.filters), method, self.imports)
+
+        def joined() -> Iterator[Trial]:
+            for trial in trials.trials:
+                # What follows the last window would reach into it through the resampling.
+                whole = replace(
+                    trial,
+                    signal=trial.signal[: len(trial.signal) - max(0, len(trial.signal) - window) % step],
+                )
+                filtered = filter_trial(whole, method.filters)
+                yield replace(
+                    filtered, signal=end_to_end(same_windows(whole, filtered, window, step)[::stride])
+                )
+
+        size = round(window * filter_trial(trials.trials[0], method.filters).fs / trials.fs)
+        return tabulate_features(joined(), method.changed({"segments": {"window": size}}), self.imports)
+
+    def _prepare(self, table: FeatureTable, y: Indices, train: Indices) -> tuple[Any, Signal, dict[str, Any]]:
         """Choose the channel, scale and reduce, by the training rows alone."""
-        features, channel_of_column = self.method.features, [column.channel for column in table.columns]
+        features, channel_of_column = self.settings.features, [column.channel for column in table.columns]
         steps = make_preparation(channel_of_column, features.channels, features.scaling, features.components)
-        picks = {"channel__trials": table.trial_of_row[rows.train]} if features.channels == "best" else {}
-        train = steps.fit_transform(table.values[rows.train], y[rows.train], **picks)
-        facts = {"channel": table.channels[steps["channel"].channel_]} if picks else {}
-        return train, steps.transform(table.values[rows.scored]), facts
+        picks = {"channel__trials": table.trial_of_row[train]} if features.channels == "best" else {}
+        X = steps.fit_transform(table.values[train], y[train], **picks)
+        return steps, X, {"channel": table.channels[steps["channel"].channel_]} if picks else {}
+
+
+@dataclass(frozen=True)
+class OnWindows:
+    """A user's classifier of (windows, channels, samples). The lengths are samples of the recording."""
+
+    model: Any
+    filters: list[Choice]
+    window: int
+    step: int
+
+    def trial_of_row(self, trials: TrialSet) -> Indices:
+        counts = [max(0, (len(trial.signal) - self.window) // self.step + 1) for trial in trials.trials]
+        return np.repeat(np.arange(len(counts)), counts)
+
+    def fit(self, trials: TrialSet, split: Split) -> Fitted | None:
+        trial_of_row = self.trial_of_row(trials)
+        train = split.of_rows(trial_of_row).train
+        # As in MOABB the gestures are 0, 1, ..., since some libraries take nothing else.
+        names, y = np.unique(trials.labels["gesture"].to_numpy()[trial_of_row[train]], return_inverse=True)
+        if len(names) < 2:
+            return None
+        rate = trials.filtered(self.filters)[0].fs
+        model = filled(clone(self.model, safe=False), fs=rate, random_state=split.seed)
+        facts = _timed_fit(model, self._windows(trials, train), y)
+        return Fitted((model, np.array([trials.gesture_names.index(name) for name in names])), facts)
+
+    def decide(self, fitted: Fitted, trials: TrialSet, split: Split, condition: Condition) -> Outcome | None:
+        (model, gestures), trial_of_row = fitted.model, self.trial_of_row(trials)
+        if not len((rows := split.of_rows(trial_of_row)).test):
+            return None
+        scored = _one_in(condition.stride, np.sort(rows.scored), trial_of_row)
+        predicted = _positions(model.predict(self._windows(trials, scored)), len(scored), gestures)
+        part = np.where(np.isin(scored, rows.test), TEST, TRAIN)
+        return Outcome(trial_of_row[scored], part, predicted, fitted.facts)
+
+    def _windows(self, trials: TrialSet, rows: Indices) -> Signal:
+        trial_of_row, filtered, X = self.trial_of_row(trials), trials.filtered(self.filters), None
+        for place in np.unique(trial_of_row[rows]):
+            windows = same_windows(trials.trials[place], filtered[place], self.window, self.step)
+            X = np.empty((len(rows), *windows.shape[1:])) if X is None else X
+            own = trial_of_row[rows] == place
+            X[own] = windows[rows[own] - np.searchsorted(trial_of_row, place)]
+        return np.asarray(X)
 
 
 @dataclass(frozen=True)
 class OnSignals:
-    """A model with the interface of ``Decoder``, on raw trials. It decides one window in ``stride``."""
+    """A model with the interface of ``Decoder``, on whole trials as they were recorded."""
 
     model: Any
-    stride: int = 1
 
-    def decide(self, bench: Bench, split: Split) -> Outcome | None:
-        fs, window = self.model.fs, to_samples(self.model.window, self.model.fs)
-        lengths = np.array([len(trial.signal) for trial in bench.trials])
-        train, test = (side[lengths[side] >= window] for side in (split.train, split.test))
-        if not len(test) or len(set(bench.gestures[train])) < 2:
+    def fit(self, trials: TrialSet, split: Split) -> Fitted | None:
+        model = filled(clone(self.model), fs=trials.fs)
+        train = split.train[_lengths(trials)[split.train] >= (window := to_samples(model.window, model.fs))]
+        if len(set(trials.gestures[train])) < 2:
             return None
-        scored = replace(split, train=train, test=test).scored
-        if split.use == "adapting":
+        # The checks of the recordings have already reported flat channels.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            facts = _timed_fit(model, [trials.trials[i].signal for i in train], trials.gestures[train])
+        timing = {"window_seconds": window / model.fs, "trial_seconds": _lengths(trials).mean() / model.fs}
+        return Fitted(model, facts | timing)
+
+    def decide(self, fitted: Fitted, trials: TrialSet, split: Split, condition: Condition) -> Outcome | None:
+        model = copy(fitted.model)
+        scored = split.scored[_lengths(trials)[split.scored] >= to_samples(model.window, model.fs)]
+        if not np.isin(scored, split.test).any():
+            return None
+        if condition.use == "adapting":
             # In the order of recording, the gestures would come in a fixed round.
             scored = np.random.default_rng(split.seed).permutation(scored)
-        signals = _signals(bench, split, scored)
-        with warnings.catch_warnings():
-            # The first two steps of a study have already reported flat channels.
-            warnings.simplefilter("ignore", UserWarning)
-            model, seconds = bench.remember(
-                (repr(self.model), train.tobytes()), lambda: self._fit(bench, train)
+        signals, calibration = (
+            [trials.trials[i].signal for i in side] for side in (scored, split.calibration)
+        )
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            if calibration:
+                gestures = trials.gestures[list(split.calibration)] if condition.use == "labelled" else None
+                model = model.calibrated(calibration, gestures)
+            model = model.recentred(signals) if condition.use == "recentred" else model
+            model.set_params(step=condition.stride * to_samples(model.step, model.fs))
+            answers = (
+                _adapting(model, signals) if condition.use == "adapting" else [*map(model.predict, signals)]
             )
-            model = _placed(model, bench, split, signals)
-            model.set_params(step=self.stride * to_samples(model.step, fs))
-            predicted = (
-                _adapting(model, signals) if split.use == "adapting" else [*map(model.predict, signals)]
-            )
-        trial = np.repeat(scored, [len(windows) for windows in predicted])
-        facts = {"seconds": seconds, "window_seconds": window / fs, "trial_seconds": lengths.mean() / fs}
-        part = np.where(np.isin(trial, test), TEST, TRAIN)
-        answers = [len(bench.gesture_names) if code is None else code for code in np.concatenate(predicted)]
-        return Outcome(trial, part, np.array(answers, np.intp), facts)
-
-    def _fit(self, bench: Bench, train: Indices) -> tuple[Any, float]:
-        started = time.perf_counter()
-        model = clone(self.model).fit([bench.trials[i].signal for i in train], bench.gestures[train])
-        return model, time.perf_counter() - started
+        trial = np.repeat(scored, [len(windows) for windows in answers])
+        predicted = [len(trials.gesture_names) if code is None else code for code in np.concatenate(answers)]
+        part = np.where(np.isin(trial, split.test), TEST, TRAIN)
+        return Outcome(trial, part, np.array(predicted, np.intp), fitted.facts)
 
 
 @dataclass(frozen=True)
 class Chosen:
-    """A study's method, with each factor marked ``choose`` at the level that the training trials pick."""
+    """A method with each of the ``factors`` at the level that folds of the training trials pick."""
 
-    study: Study
+    settings: Method
+    factors: dict[str, Factor]
+    folds: int
+    imports: Imports
 
-    def decide(self, bench: Bench, split: Split) -> Outcome | None:
-        levels = self._choose(bench, inner_splits(bench.labels, split, self.study.sweep.inner_folds))
-        outcome = OnFeatures(with_levels(self.study, levels)).decide(bench, split)
-        return outcome and replace(outcome, choices=levels)
+    @classmethod
+    def of(cls, study: Study) -> Self:
+        method = study.method.changed({"classifier.name": ""})
+        factors = {
+            n: Factor(setting=f.setting, levels=f.levels) for n, f in study.sweep.factors.items() if f.choose
+        }
+        tried = [
+            method,
+            *(method.changed({f.setting: v}) for f in factors.values() for v in f.levels.values()),
+        ]
+        imports = {name: found for each in tried for name, found in load_imports(each).items()}
+        return cls(method, factors, study.sweep.inner_folds, imports)
 
-    def _choose(self, bench: Bench, folds: list[Split]) -> dict[str, str]:
-        """Each factor's best level, with the others at the study's own. The first wins a tie."""
-        if not folds:
-            bench.leave_out("too few training trials to choose among; the study's own settings are kept.")
-            return {}
+    def fit(self, trials: TrialSet, split: Split) -> Fitted | None:
+        """Each factor's best level is found with the others at the method's own. The first wins a tie."""
+        folds, merits = inner_splits(trials.labels, split, self.folds), {}
 
         def merit(factor: str, level: str) -> tuple[float, ...]:
-            method = with_levels(self.study, {factor: level})
-            seeds = [(fold.seed, fold.train.tobytes()) for fold in folds]
-            return bench.remember(
-                ("merit", method.model_dump_json()), lambda: _merit(bench, method, folds), seeds
-            )
+            method = self._at({factor: level})
+            if (key := method.settings.model_dump_json()) not in merits:
+                merits[key] = _merit(trials, method, folds)
+            return merits[key]
 
-        factors = {name: factor for name, factor in self.study.sweep.factors.items() if factor.choose}
-        return {name: max(f.levels, key=lambda level: merit(name, level)) for name, f in factors.items()}
+        factors = self.factors if folds else {}
+        levels = {name: max(f.levels, key=lambda level: merit(name, level)) for name, f in factors.items()}
+        fitted = self._at(levels).fit(trials, split)
+        return fitted and Fitted(fitted.model, fitted.facts | {"choices": levels})
+
+    def decide(self, fitted: Fitted, trials: TrialSet, split: Split, condition: Condition) -> Outcome | None:
+        return self._at(fitted.facts["choices"]).decide(fitted, trials, split, condition)
+
+    def _at(self, levels: dict[str, str]) -> OnFeatures:
+        method = self.settings
+        for name, level in levels.items():
+            method = method.changed({self.factors[name].setting: self.factors[name].levels[level]})
+        return OnFeatures(method, self.imports)
 
 
-Scorable = OnFeatures | OnSignals | Chosen
+Learner = OnFeatures | OnWindows | OnSignals | Chosen
 
 
-def scorable(method: Method, fs: float) -> OnFeatures | OnSignals:
+def learner(method: Method) -> OnFeatures | OnSignals:
     """The decoder brings its own filters and features, so of the method it takes only the windows."""
     if method.classifier.kind != DECODER_KIND:
-        return OnFeatures(method)
+        return OnFeatures.of(method)
+    check_options(method.classifier, Decoder)
     options, segments = method.classifier.options, method.segments
-    for option in options:
-        if option not in _DECODER_OPTIONS:
-            raise InputError(f"{option!r} is not an option of decoder. {suggest(option, _DECODER_OPTIONS)}")
+    if "fs" in options:
+        raise InputError("the decoder gets its fs from the dataset. Leave that option out.")
     if segments.kind == "windows":
         options = {"window": segments.window, "step": segments.step or segments.window} | options
-    return OnSignals(Decoder(fs=fs, **options))
+    return OnSignals(Decoder(1).set_params(fs=None, **options))
 
 
-def _signals(bench: Bench, split: Split, trials: Iterable[int]) -> list[Signal]:
-    return [split.fault(bench.trials[i]) if split.fault else bench.trials[i].signal for i in trials]
+def _lengths(trials: TrialSet) -> Indices:
+    return np.array([len(trial.signal) for trial in trials.trials])
 
 
-def _placed(model: Any, bench: Bench, split: Split, tested: list[Signal]) -> Any:
-    """A copy of the model that has seen what the split allows."""
-    if split.calibration:
-        gestures = bench.gestures[list(split.calibration)] if split.use == "labelled" else None
-        return model.calibrated(_signals(bench, split, split.calibration), gestures)
-    return model.recentred(tested) if split.use == "recentred" else copy(model)
+def _one_in(count: int, rows: Indices, trial_of_row: Indices) -> Indices:
+    """Keep each trial's first window, and every ``count``-th after it."""
+    return rows[(rows - np.searchsorted(trial_of_row, trial_of_row[rows])) % count == 0]
 
 
-def _adapting(model: Any, signals: list[Signal]) -> list[Any]:
-    stream, predicted = model.stream(adapt=True), []
-    for signal in signals:
-        stream.reset()
-        predicted.append(stream.push(signal))
-    return predicted
-
-
-def _merit(bench: Bench, method: Method, folds: list[Split]) -> tuple[float, ...]:
-    """Per trial if the method votes, with the accuracy per window to break the many ties."""
-    votes = np.zeros((len(bench.trials), len(bench.gesture_names) + 1))
-    for fold in folds:
-        if outcome := OnFeatures(method).decide(bench, fold):
-            np.add.at(votes, (outcome.trial, outcome.predicted), 1)
-    per_window = votes[np.arange(len(votes)), bench.gestures].sum() / max(votes.sum(), 1)
-    right_trials = ((votes.argmax(axis=1) == bench.gestures) & votes.any(axis=1)).sum()
-    return (right_trials, per_window) if method.segments.decide_per == "trial" else (per_window,)
-
-
-def _known(X: Signal, y: Indices, trained: Indices) -> dict[str, tuple[Signal, Indices]]:
-    kept = np.isin(y, trained)
-    return {"monitor": (X[kept], y[kept])} if kept.any() else {}
-
-
-def _fit(model: Any, classifier: Classifier, X: Signal, y: Indices, options: dict[str, Any]) -> None:
+def _timed_fit(model: Any, X: Any, y: Indices, **options: Any) -> dict[str, Any]:
+    started = time.perf_counter()
     try:
         with warnings.catch_warnings():
             # A gesture with a single training trial is part of some protocols.
             warnings.filterwarnings("ignore", "Only one sample available|The number of unique classes")
             model.fit(X, y, **options)
-    except (ValueError, IndexError, NotImplementedError) as error:
-        reason = error if np.ptp(X, axis=0).any() else "every feature is constant; is the signal flat?"
-        raise InputError(f"The classifier {classifier.name!r} cannot be fitted: {reason}") from None
+    except (ValueError, IndexError):
+        if isinstance(X, np.ndarray) and not np.ptp(X, axis=0).any():
+            raise InputError(
+                "it cannot be fitted, as every feature is constant; is the signal flat?"
+            ) from None
+        raise
+    return {"seconds": time.perf_counter() - started}
+
+
+def _positions(answers: Any, count: int, gestures: Indices) -> Indices:
+    answers = np.asarray(answers)
+    if answers.shape != (count,) or not np.isin(answers, np.arange(len(gestures))).all():
+        raise InputError(
+            f"predict must give one of the labels that fit was given for each of the {count} windows; "
+            f"got the shape {answers.shape}, with {answers.ravel()[:3].tolist()}."
+        )
+    return gestures[answers.astype(int)]
+
+
+def _adapting(model: Any, signals: list[Signal]) -> list[Any]:
+    stream, answers = model.stream(adapt=True), []
+    for signal in signals:
+        stream.reset()
+        answers.append(stream.push(signal))
+    return answers
+
+
+def _merit(trials: TrialSet, method: OnFeatures, folds: list[Split]) -> tuple[float, ...]:
+    """Per trial if the method votes, with the accuracy per window to break the many ties."""
+    votes = np.zeros((len(trials.trials), len(trials.gesture_names) + 1))
+    for fold in folds:
+        fitted = method.fit(trials, fold)
+        if outcome := fitted and method.decide(fitted, trials, fold, Condition()):
+            np.add.at(votes, (outcome.trial, outcome.predicted), 1)
+    per_window = votes[np.arange(len(votes)), trials.gestures].sum() / max(votes.sum(), 1)
+    right_trials = ((votes.argmax(axis=1) == trials.gestures) & votes.any(axis=1)).sum()
+    return (right_trials, per_window) if method.settings.segments.decide_per == "trial" else (per_window,)
 
 
 def _network_facts(network: Network, X: Signal, y: Indices) -> dict[str, float]:
@@ -215,8 +393,8 @@ def _network_facts(network: Network, X: Signal, y: Indices) -> dict[str, float]:
     outputs, targets = network.outputs(X[known]).ravel(), network.targets(y[known]).ravel()
     varies = known.any() and np.ptp(outputs) > 0 and np.ptp(targets) > 0
     return {
-        "epochs": network.n_epochs_,
-        "best_epoch": network.best_epoch_,
-        "operations": network.operations_,
-        "regression": float(np.corrcoef(outputs, targets)[0, 1]) if varies else 0,
+        "epochs": int(network.n_epochs_),
+        "best_epoch": int(network.best_epoch_),
+        "operations": int(network.operations_),
+        "regression": round(float(np.corrcoef(outputs, targets)[0, 1]), 9) if varies else 0,
     }

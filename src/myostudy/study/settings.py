@@ -1,18 +1,32 @@
-"""A study: one block of params.yaml."""
+"""params.yaml, and a study: one block of it."""
 
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PlainValidator,
+    PositiveFloat,
+    field_validator,
+    model_validator,
+)
 
-from myostudy.core.errors import suggest
-from myostudy.core.settings import Choice, Count, Settings
+from myostudy.core.errors import InputError, suggest
+from myostudy.core.lengths import to_samples
+from myostudy.core.settings import Choice, Count, Settings, validated
+from myostudy.core.yaml_text import read_yaml
 from myostudy.datasets.source import Dataset
 from myostudy.signals.segments import Segments
-from myostudy.study.claims import Claim
 
 Label = Literal["subject", "arm", "session", "trial"]
 Share = Annotated[float, Field(gt=0, lt=1)]
 
+FORMAT = 1
+SECTIONS = ("format", "simulations", "studies", "head_to_head", "reworn")
+SIMULATIONS = "work/simulations"
 HELD_OUT = "held_out"
 AS_PUBLISHED = "as_published"
 
@@ -21,7 +35,7 @@ class Classifier(Choice):
     name: str
 
 
-class Features(Settings):
+class FeatureSettings(Settings):
     names: Annotated[list[str], Field(min_length=1)]
     options: dict[str, dict[str, Any]] = Field(default_factory=dict)
     divide_by: dict[str, PositiveFloat] = Field(default_factory=dict)
@@ -35,7 +49,7 @@ class Method(Settings):
 
     filters: list[Choice]
     segments: Segments
-    features: Features
+    features: FeatureSettings
     classifier: Classifier
 
 
@@ -98,6 +112,30 @@ class Protocol(Settings):
         return f"{splits[self.kind]}, {within}{repeats}{scored}"
 
 
+ACROSS: dict[str, dict[str, Any]] = {
+    "across_sessions": {"kind": "leave_one_out", "label": "session"},
+    "across_arms": {"kind": "leave_one_out", "label": "arm", "within": ["subject"]},
+    "across_subjects": {"kind": "leave_one_out", "label": "subject", "within": []},
+}
+
+
+def _time(value: Any) -> str:
+    if not isinstance(value, str):
+        raise ValueError(f"must be a time such as '250 ms', as the datasets differ in rate; got {value!r}.")
+    to_samples(value, fs=1e6, name="a time")
+    return value
+
+
+def _within_a_subject(protocol: Protocol) -> Protocol:
+    if protocol.leaks or protocol.pools_subjects:
+        raise ValueError("must split whole trials within a subject, and score test trials only.")
+    return protocol
+
+
+Time = Annotated[str, PlainValidator(_time)]
+HeldOut = Annotated[Protocol, AfterValidator(_within_a_subject)]
+
+
 class Factor(Settings):
     setting: str
     levels: Annotated[dict[str, Any], Field(min_length=1)]
@@ -136,6 +174,60 @@ class Sweep(Settings):
     @property
     def chooses(self) -> bool:
         return any(factor.choose for factor in self.factors.values())
+
+
+_CLAIM_NEEDS = {
+    "reaches": ["published"],
+    "beats": ["factor", "level", "rival"],
+    "gains_little": ["factor", "level", "rival"],
+    "enough": ["factor", "level"],
+    "best": ["factor", "level"],
+    "less_work": ["factor", "level", "rival"],
+    "matters": ["factor"],
+    "no_clear_effect": ["factor"],
+    "taken_for": ["gesture", "rival"],
+}
+
+
+class Claim(Settings):
+    """What a paper claims, declared so that a rule can judge it."""
+
+    statement: str
+    kind: Literal[
+        "reaches",
+        "beats",
+        "gains_little",
+        "enough",
+        "best",
+        "less_work",
+        "matters",
+        "no_clear_effect",
+        "taken_for",
+    ]
+    published: float | None = None
+    measure: Literal["accuracy", "sensitivity", "specificity", "bit_transfer_rate", "unknown"] = "accuracy"
+    over: Literal["mean", "best subject", "worst subject"] = "mean"
+    gestures: Annotated[int, Field(ge=2)] | None = None
+    not_comparable: str = ""
+    anova_unit: Literal["run", "subject"] = "run"
+    factor: str | None = None
+    level: str | None = None
+    rival: str | None = None
+    gesture: str | None = None
+    arm: str | None = None
+    protocol: str | None = None
+
+    @model_validator(mode="after")
+    def _fits_its_kind(self) -> Self:
+        if missing := [key for key in _CLAIM_NEEDS[self.kind] if getattr(self, key) is None]:
+            raise ValueError(f"kind {self.kind!r} needs {' and '.join(missing)}.")
+        if self.kind == "reaches" and (self.factor is None) != (self.level is None):
+            raise ValueError("give factor and level together.")
+        if self.kind != "reaches" and (self.measure, self.over) != ("accuracy", "mean"):
+            raise ValueError("only kind 'reaches' takes measure and over.")
+        if self.measure == "unknown" and not self.not_comparable:
+            raise ValueError("an unknown measure needs not_comparable, to say why.")
+        return self
 
 
 class Statistics(Settings):
@@ -205,3 +297,25 @@ class Study(Method):
             for name, protocol in self.protocols.items()
             if name == HELD_OUT or not protocol.pools_subjects
         }
+
+
+def read_params(path: Path) -> dict[str, Any]:
+    """Parse the file, and check its format and sections."""
+    params = read_yaml(path)
+    if not isinstance(params, dict) or not isinstance(params.get("studies"), dict):
+        raise InputError(f"{path.name} needs a section 'studies', with one block for each study.")
+    if params.get("format") != FORMAT:
+        raise InputError(
+            f"{path.name} has format {params.get('format')!r}, and this release reads format {FORMAT}. "
+            f"Upgrade myostudy, or add the line 'format: {FORMAT}' if it is missing."
+        )
+    for section in params:
+        if section not in SECTIONS:
+            raise InputError(f"{path.name}: {section!r} is not a section. {suggest(section, SECTIONS)}")
+    return params
+
+
+def study_settings(params: dict[str, Any], name: str) -> Study:
+    if name not in params["studies"]:
+        raise InputError(f"params.yaml has no study {name!r}. {suggest(name, params['studies'])}")
+    return validated(Study, params["studies"][name], f"studies.{name}")

@@ -1,9 +1,8 @@
 """Every split into training and test data is made here, from the labels alone."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Literal
 from zlib import crc32
 
 import numpy as np
@@ -11,33 +10,25 @@ import pandas as pd
 from numpy.typing import NDArray
 from sklearn.model_selection import StratifiedKFold, StratifiedShuffleSplit
 
-from myostudy.core.trials import Signal, Trial
 from myostudy.study.settings import Protocol
 
 Indices = NDArray[np.intp]
-Use = Literal["as trained", "recentred", "adapting", "calibrated", "labelled"]
 
 
 @dataclass(frozen=True, eq=False)
 class Split:
     """``train`` and ``test`` are positions among the trials or, with the ``unit`` window, their windows.
 
-    ``seed`` is for whatever is fitted. The other fields name the split, and say how it is tested.
+    ``seed`` is for whatever is fitted. The trials of ``calibration`` are neither trained on nor scored.
     """
 
     run: int
     seed: int
     train: Indices
     test: Indices
-    protocol: str = ""
     number: int = 0
     unit: str = "trial"
     score_all: bool = False
-    # Gives the signal to test on in place of a trial's own.
-    fault: Callable[[Trial], Signal] | None = None
-    # How the model meets the test trials. It may be re-centred on them all, adapt as they come, or be
-    # calibrated on other trials, those of ``calibration``, without or with their labels.
-    use: Use = "as trained"
     calibration: tuple[int, ...] = ()
 
     @property
@@ -52,7 +43,7 @@ class Split:
         return replace(self, train=train, test=test, unit="window")
 
 
-def make_splits(labels: pd.DataFrame, protocol: Protocol, name: str = "") -> list[Split]:
+def make_splits(labels: pd.DataFrame, protocol: Protocol) -> list[Split]:
     """Split the rows of ``labels``, which are trials or, if the protocol says so, windows.
 
     A gesture is tested only where it is also trained on, and a split needs two gestures to train on.
@@ -75,7 +66,7 @@ def make_splits(labels: pd.DataFrame, protocol: Protocol, name: str = "") -> lis
                 known = set(gestures[train])
                 test = test[[gesture in known for gesture in gestures[test]]]
                 if len(known) > 1 and len(test):
-                    splits.append(Split(run, seed, train, test, name, len(splits), protocol.unit, score_all))
+                    splits.append(Split(run, seed, train, test, len(splits), protocol.unit, score_all))
     return splits
 
 

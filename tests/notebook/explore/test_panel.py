@@ -4,6 +4,7 @@ import html
 import re
 
 import pytest
+from myostudy.study.plans import compare_classifiers
 
 from myostudy.core.errors import InputError
 from myostudy.core.yaml_text import to_yaml
@@ -12,8 +13,7 @@ from myostudy.datasets.source import Source
 from myostudy.notebook.explore.panel import Explorer
 from myostudy.results.accuracy import accuracy, decide
 from myostudy.study.checks import check_file
-from myostudy.study.params import read_params, study_settings
-from myostudy.study.plans import compare_classifiers
+from myostudy.study.settings import read_params, study_settings
 
 pytestmark = pytest.mark.usefixtures("one_worker")
 

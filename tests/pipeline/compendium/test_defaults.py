@@ -5,13 +5,13 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
+from myostudy.study.plans import compare_classifiers
 
 from myostudy.core.trials import Trial
 from myostudy.datasets.source import Source
 from myostudy.pipeline.compendium.defaults import plan_study
-from myostudy.study.plans import compare_classifiers
+from myostudy.signals.survey import Survey
 from myostudy.study.settings import Study
-from myostudy.study.survey import Survey
 
 pytestmark = pytest.mark.usefixtures("one_worker")
 

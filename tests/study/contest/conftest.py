@@ -1,11 +1,11 @@
 from dataclasses import replace
 
 import pytest
-
-from myostudy.datasets.simulate import simulate_subject
 from myostudy.study.contest.contest import plan_contests
 from myostudy.study.contest.settings import head_to_head_settings
-from myostudy.study.params import read_params
+
+from myostudy.datasets.simulate import simulate_subject
+from myostudy.study.settings import read_params
 
 
 @pytest.fixture(autouse=True, scope="module")

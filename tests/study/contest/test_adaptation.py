@@ -1,10 +1,10 @@
 import pytest
+from myostudy.study.contest.adaptation import in_own_form, on_same_windows
 
 from myostudy.core.errors import InputError
 from myostudy.datasets.public import DATASETS
 from myostudy.datasets.source import Dataset
-from myostudy.study.contest.adaptation import in_own_form, on_same_windows
-from myostudy.study.params import study_settings
+from myostudy.study.settings import study_settings
 
 
 @pytest.fixture

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
+from myostudy.study.contest.baseline import BaselineLDA, _log_covariances
 from scipy.linalg import logm
 
 from myostudy.datasets.public import DATASETS, load_subject
-from myostudy.study.contest.baseline import BaselineLDA, _log_covariances
 
 
 def test_hudgins_with_lda_gets_the_accuracy_that_the_authors_of_3dc_published(root):

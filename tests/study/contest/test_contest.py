@@ -3,17 +3,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-
-from myostudy.core.errors import InputError
-from myostudy.core.trials import LABELS
-from myostudy.decoder.estimator import Decoder
-from myostudy.results import sentences
 from myostudy.results.rates import bit_transfer_rate
 from myostudy.results.standings import PER_VOTE, PER_WINDOW, Standings
 from myostudy.study.contest.baseline import BASELINES
 from myostudy.study.contest.contest import DECODER, plan_contests
 from myostudy.study.contest.experiments import run_contest
 from myostudy.study.contest.settings import head_to_head_settings
+
+from myostudy.core.errors import InputError
+from myostudy.core.trials import LABELS
+from myostudy.decoder.estimator import Decoder
+from myostudy.results import sentences
 from myostudy.study.methods import OnSignals
 
 WITHIN = "transfer: within a subject"

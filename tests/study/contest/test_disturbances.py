@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-
 from myostudy.study.contest.disturbances import disturbances
 
 RMS = np.array([1.0, 2.0, 4.0])

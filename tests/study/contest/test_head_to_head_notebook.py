@@ -4,9 +4,9 @@ from types import SimpleNamespace
 import nbformat
 import pandas as pd
 import pytest
+from myostudy.study.contest.baseline import BASELINES
 
 from myostudy.study import work
-from myostudy.study.contest.baseline import BASELINES
 
 
 class Simulated(SimpleNamespace):

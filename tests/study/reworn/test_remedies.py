@@ -4,14 +4,14 @@ import json
 
 import numpy as np
 import pytest
-
-from myostudy import InputError
-from myostudy.core.trials import Trial
 from myostudy.results.remedies import SEEN, UNSEEN, Remedies
-from myostudy.study.checks import check_file
 from myostudy.study.contest.baseline import HUDGINS, LOG_COVARIANCE
 from myostudy.study.reworn.experiments import run_wear
 from myostudy.study.reworn.settings import REMEDIES, Fault, wear_settings
+
+from myostudy import InputError
+from myostudy.core.trials import Trial
+from myostudy.study.checks import check_file
 
 PATTERNS = {"a": [9, 3, 1, 1, 1, 1, 1, 1], "b": [1, 9, 1, 9, 1, 1, 3, 1], "c": [4, 4, 4, 1, 1, 4, 4, 1]}
 BLOCK = {

@@ -2,7 +2,7 @@
 
 from myostudy.notebook.draw.diagrams import network, steps
 from myostudy.notebook.draw.of_audit import accuracy_by_subject, audit, open_choices, rates_by_gesture
-from myostudy.notebook.draw.of_contest import (
+from myostudy.notebook.draw.of_comparisons import (
     accuracy_by_condition,
     accuracy_by_delay,
     accuracy_by_method,

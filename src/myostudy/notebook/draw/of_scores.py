@@ -27,7 +27,7 @@ from myostudy.notebook.draw.style import (
     wrap,
 )
 from myostudy.results.accuracy import accuracy, confusion
-from myostudy.study.predictions import PARTS
+from myostudy.study.methods import PARTS
 
 _PART_LOOKS: dict[str, dict[str, Any]] = {
     "train": {"color": INK},

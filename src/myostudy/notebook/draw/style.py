@@ -9,8 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, NullFormatter
 
-from myostudy.study.contest.baseline import HUDGINS, LOG_COVARIANCE, LOG_TDAR
-from myostudy.study.contest.contest import DECODER
+from myostudy.study.named_methods import DECODER, HUDGINS, LOG_COVARIANCE, LOG_TDAR
 from myostudy.study.settings import AS_PUBLISHED, HELD_OUT
 
 # Okabe and Ito's colours and Tol's red, which readers with any common colour blindness can tell apart.

@@ -53,6 +53,8 @@ def picked_method(study: Study, picks: Picks) -> Method:
     changes: dict[str, Any] = {
         "classifier": {"name": picks.classifier} | classifiers(study)[picks.classifier]
     }
+    # The controls choose the features, also for a rival that has its own.
+    changes["classifier"].pop("features", None)
     # A list box forgets the study's order, on which a network's starting weights depend.
     if set(picks.features) != set(study.features.names):
         changes["features.names"] = list(picks.features)

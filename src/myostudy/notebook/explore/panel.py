@@ -15,14 +15,13 @@ from myostudy.notebook.explore.block import params_block
 from myostudy.notebook.explore.menus import Picks
 from myostudy.notebook.explore.session import Session
 from myostudy.notebook.explore.views import Views, data_label
-from myostudy.notebook.page import find_root
 
 
 class Explorer:
     """Widgets for the studies of the project in ``root``, by default the one that holds the notebook."""
 
     def __init__(self, study: str, root: Path | None = None) -> None:
-        self.session = Session(root or find_root())
+        self.session = Session(root)
         self.views = Views(self.session)
         if study not in (studies := list(self.session.params["studies"])):
             raise InputError(f"params.yaml has no study {study!r}. {suggest(study, studies)}")
@@ -89,7 +88,7 @@ class Explorer:
         self._is_adjusting = True
         try:
             controls["subject"].options = controls["classifier"].options = ()
-            study, subjects = self.session.study(name), self.session.subjects(name)
+            study, subjects = self.session.study(name), self.session.subjects(name).names
             controls["subject"].options = subjects
             controls["features"].options = list(dict.fromkeys([*study.features.names, *menus.FEATURE_NAMES]))
             controls["classifier"].options = list(menus.classifiers(study))

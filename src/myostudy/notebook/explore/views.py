@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import lru_cache
 from io import BytesIO
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from myostudy.notebook.draw.of_scores import confusions
@@ -16,7 +15,7 @@ from myostudy.notebook.page import DATA_LABELS
 from myostudy.results.accuracy import accuracy, chance
 from myostudy.signals.filters import filter_trial
 from myostudy.signals.segments import cut_trial
-from myostudy.study.methods import DECODER_KIND
+from myostudy.study.methods import DECODER_KIND, OnFeatures
 from myostudy.study.settings import Study
 
 
@@ -57,18 +56,17 @@ class Views:
 
     def _draw_signal(self, picks: Picks) -> bytes:
         method, example = self.session.method(picks), self.session.study(picks.study).dataset.example
-        trials = [trial for trial in self.session.bench(picks).trials if trial.subject == picks.subject]
+        trials = self.session.trials(picks.study, picks.subject).trials
         raw = next((trial for trial in trials if trial.gesture == example), trials[0])
         filtered = filter_trial(raw, method.filters)
         cut = cut_trial(filtered.signal, filtered.fs, method.segments)
         return self._picture(signal_figure(raw, filtered, cut), picks)
 
     def _draw_scatter(self, picks: Picks) -> bytes:
-        bench = self.session.bench(picks)
-        table = bench.table(self.session.method(picks))
-        labels = bench.labels.iloc[table.trial_of_row]
-        own = np.flatnonzero(labels["subject"] == picks.subject)
-        return self._picture(scatter_figure(table.values[own], labels["gesture"].to_numpy()[own]), picks)
+        trials = self.session.trials(picks.study, picks.subject)
+        table = OnFeatures.of(self.session.method(picks)).table(trials)
+        gestures = trials.labels["gesture"].to_numpy()[table.trial_of_row]
+        return self._picture(scatter_figure(table.values, gestures), picks)
 
     def _draw_confusion(self, picks: Picks) -> bytes:
         decisions, _ = self.session.decisions(picks)

@@ -13,7 +13,7 @@ from nbformat import NotebookNode, v4
 from myostudy.core.errors import InputError
 from myostudy.core.files import write_text
 from myostudy.results.headline import Headline
-from myostudy.study.params import read_params
+from myostudy.study.settings import read_params
 
 DATA = {
     "original": "the paper's own recordings",

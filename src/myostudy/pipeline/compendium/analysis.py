@@ -14,9 +14,9 @@ from myostudy.pipeline.compendium.defaults import Plan, plan_study
 from myostudy.pipeline.compendium.layout import STUDY, check_place, path_from, write_compendium
 from myostudy.pipeline.project import dvc
 from myostudy.results.headline import Headline
+from myostudy.signals.survey import Survey, survey_folder
 from myostudy.study.checks import check_study
 from myostudy.study.settings import Study
-from myostudy.study.survey import Survey, survey_folder
 
 
 def prepare(folder: Path, pattern: str | None, out: Path, **options: Any) -> tuple[Survey, Plan]:

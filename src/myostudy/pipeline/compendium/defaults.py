@@ -11,11 +11,9 @@ from myostudy.core.lengths import to_samples
 from myostudy.pipeline.compendium.holdout import Holdout, plan_holdout
 from myostudy.readers.table import some
 from myostudy.results.accuracy import is_unbalanced
+from myostudy.signals.survey import LOWEST_RAW_RATE, Survey
 from myostudy.study.settings import Notes
-from myostudy.study.survey import Survey
 
-# Below this rate little of the EMG band is left, and a device mostly sends an envelope.
-LOWEST_RAW_RATE = 100
 WINDOWS_MS = (50, 100, 200, 300, 400, 800, 1600)
 _USUAL_WINDOW_MS = 200
 _FEWEST_SAMPLES = 16

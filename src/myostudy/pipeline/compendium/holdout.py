@@ -7,16 +7,11 @@ import numpy as np
 import pandas as pd
 
 from myostudy.readers.table import some
-from myostudy.study.notes import subjects_in_words
-from myostudy.study.settings import HELD_OUT, Protocol, Sweep
+from myostudy.signals.checks import subjects_in_words
+from myostudy.study.settings import ACROSS, HELD_OUT, Protocol, Sweep
 from myostudy.study.splits import Split, inner_splits, make_splits
 
 _FOLDS = 3
-_ACROSS: dict[str, dict[str, Any]] = {
-    "session": {"kind": "leave_one_out", "label": "session"},
-    "arm": {"kind": "leave_one_out", "label": "arm", "within": ["subject"]},
-    "subject": {"kind": "leave_one_out", "label": "subject", "within": []},
-}
 
 
 @dataclass(frozen=True)
@@ -39,7 +34,7 @@ def plan_holdout(trials: pd.DataFrame, is_long_enough: pd.Series) -> Holdout:
     usable = trials[is_long_enough]
     repeats = usable.groupby(["subject", "arm", "gesture"]).size().max()
     folds = {"kind": "folds", "folds": int(np.clip(repeats, 2, _FOLDS))}
-    candidates = {"trial": folds, "arm": _ACROSS["arm"], "subject": _ACROSS["subject"]}
+    candidates = {"trial": folds, "arm": ACROSS["across_arms"], "subject": ACROSS["across_subjects"]}
     splits = {label: _splits(trials, is_long_enough, protocol) for label, protocol in candidates.items()}
     tested = {label: _tested(trials, found) for label, found in splits.items()}
     # The first that serves half of the subjects, or else the one that serves most.
@@ -49,8 +44,8 @@ def plan_holdout(trials: pd.DataFrame, is_long_enough: pd.Series) -> Holdout:
         return Holdout({HELD_OUT: folds}, [_why_not(usable)], is_possible=False)
     protocols = {HELD_OUT: candidates[label]}
     for other in ("session", "arm"):
-        if other != label and _splits(trials, is_long_enough, _ACROSS[other]):
-            protocols[f"across_{other}s"] = _ACROSS[other]
+        if other != label and _splits(trials, is_long_enough, ACROSS[f"across_{other}s"]):
+            protocols[f"across_{other}s"] = ACROSS[f"across_{other}s"]
     inner_folds = Sweep(factors={}).inner_folds
     can_choose = any(_are_repeated(trials, inner_splits(trials, s, inner_folds)) for s in splits[label])
     return Holdout(protocols, _limits(usable, tested[label], label, can_choose), can_choose=can_choose)

@@ -15,7 +15,7 @@ from myostudy.core.files import write_text
 from myostudy.core.yaml_text import to_yaml
 from myostudy.pipeline.compendium.defaults import Plan
 from myostudy.pipeline.project import NO_GIT, git
-from myostudy.study.params import FORMAT
+from myostudy.study.settings import FORMAT
 
 STUDY = "my_study"
 TEMPLATES = Path(__file__).with_name("templates")

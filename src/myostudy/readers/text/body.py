@@ -15,7 +15,7 @@ from myostudy.readers.text import cells as parsing
 from myostudy.readers.text.cells import Cells
 from myostudy.readers.text.dialect import is_number
 from myostudy.readers.text.head import Head, Header
-from myostudy.readers.text.strays import Strays, cut_off_column
+from myostudy.readers.text.non_data_lines import NonDataLines, cut_off_column
 
 
 def read_body(blocks: Iterable[str], head: Head, header: Header) -> Table:
@@ -32,7 +32,7 @@ class _Body:
         self.head, self.header, self.table = head, header, header.table
         self.width = len(self.table.columns)
         self.next_row = head.first_row + header.start
-        self.strays = Strays(head, header)
+        self.non_data_lines = NonDataLines(head, header)
         self.kinds: list[str] = []
         self.rows: list[NDArray[np.int32]] = []
         self.values: list[list[Values]] = [[] for _ in range(self.width)]
@@ -72,7 +72,7 @@ class _Body:
             column.values, column.text = np.concatenate(values), _join(texts, values)
             column.role = column.role or kind
             column.unit = "s" if kind == TIME else column.unit
-        self.strays.report(table.rows)
+        self.non_data_lines.report(table.rows)
         if self.short_rows:
             row, width = self.short_rows[0]
             table.warnings.append(
@@ -101,7 +101,7 @@ class _Body:
         doubtful = doubtful[keep[doubtful]]
         has_number = np.any([~np.isnan(numbers[doubtful]) for numbers in values], axis=0)
         for index, line, numeric in zip(doubtful, lines.take(doubtful).to_pylist(), has_number, strict=True):
-            keep[index] = self.strays.is_data(int(rows[index]), line, bool(numeric))
+            keep[index] = self.non_data_lines.is_data(int(rows[index]), line, bool(numeric))
         return keep
 
     def _is_whole(self, lines: pa.Array, row: int, ended: bool) -> bool:

@@ -9,7 +9,7 @@ stages:
     outs: [work/settings-checked, work/settings]
 
   watch:
-    desc: Note the installed myostudy and every recording, which DVC cannot see from here.
+    desc: Note the installed myostudy, your own methods and every recording, which DVC cannot see from here.
     cmd: sh stage.sh watch
     always_changed: true
     deps: [work/settings-checked]
@@ -29,7 +29,7 @@ stages:
   sweep:
     foreach: ${studies}
     do:
-      cmd: sh stage.sh sweep ${key}
+      cmd: sh stage.sh sweep ${key} predictions/sweep/${key}
       params:
         - studies.${key}.filters
         - studies.${key}.segments
@@ -41,12 +41,12 @@ stages:
         - work/trials/${key}
         - work/inputs/${key}
       outs:
-        - work/sweep/${key}
+        - predictions/sweep/${key}: {cache: false, persist: true}
 
   rivals:
     foreach: ${studies}
     do:
-      cmd: sh stage.sh rivals ${key}
+      cmd: sh stage.sh rivals ${key} predictions/rivals/${key}
       params:
         - studies.${key}.filters
         - studies.${key}.segments
@@ -58,7 +58,7 @@ stages:
         - work/trials/${key}
         - work/inputs/${key}
       outs:
-        - work/rivals/${key}
+        - predictions/rivals/${key}: {cache: false, persist: true}
 
   preprocessing:
     foreach: ${studies}
@@ -107,7 +107,7 @@ stages:
       deps:
         - notebooks/03_feature_sweep.ipynb
         - work/trials/${key}
-        - work/sweep/${key}
+        - predictions/sweep/${key}
         - work/inputs/${key}
       outs:
         - reports/${key}/03_feature_sweep.ipynb: {cache: false}
@@ -123,7 +123,7 @@ stages:
         - studies.${key}.notes.classifiers
       deps:
         - notebooks/04_classifiers.ipynb
-        - work/rivals/${key}
+        - predictions/rivals/${key}
         - work/inputs/${key}
       outs:
         - reports/${key}/04_classifiers.ipynb: {cache: false}
@@ -140,8 +140,8 @@ stages:
         - studies.${key}.notes.statistics
       deps:
         - notebooks/05_statistics.ipynb
-        - work/sweep/${key}
-        - work/rivals/${key}
+        - predictions/sweep/${key}
+        - predictions/rivals/${key}
         - work/inputs/${key}
       outs:
         - reports/${key}/05_statistics.ipynb: {cache: false}
@@ -160,8 +160,8 @@ stages:
       deps:
         - notebooks/06_report.ipynb
         - work/trials/${key}
-        - work/sweep/${key}
-        - work/rivals/${key}
+        - predictions/sweep/${key}
+        - predictions/rivals/${key}
         # So that `dvc repro report@NAME` brings the whole study up to date.
         - reports/${key}/01_preprocessing.ipynb
         - reports/${key}/02_segmentation.ipynb

@@ -16,7 +16,7 @@ _SUMMARY = re.compile(r"(?i)(totals?|sum|mean|average|min|max|sd|std|rms):?")
 _LONGEST_FOOTER = 200
 
 
-class Strays:
+class NonDataLines:
     """Their text is never quoted, as a header's lines may hold personal details."""
 
     def __init__(self, head: Head, header: Header) -> None:

@@ -1,4 +1,4 @@
-"""The head-to-head's figures. Each has a panel for each dataset, and takes a row for each subject's score."""
+"""Figures that compare methods. Each takes a row for each subject's score."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,9 +9,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from myostudy.notebook.draw.style import INK, MARKERS, RED, colour, mark_chance, offsets, panels, wrap
-from myostudy.study.contest.baseline import BASELINES
-from myostudy.study.contest.contest import DECODER
+from myostudy.notebook.draw.style import (
+    INK,
+    MARKERS,
+    RED,
+    colour,
+    in_words,
+    mark_chance,
+    offsets,
+    panels,
+    wrap,
+)
+from myostudy.study.named_methods import BASELINES, DECODER
 from myostudy.study.settings import HELD_OUT
 
 _ACCURACY = "accuracy per window (%)"
@@ -22,6 +31,33 @@ def accuracy_by_method(scores: pd.DataFrame) -> Figure:
     """A row for each method, with a series for each ``level``: the ways of comparing them."""
     figure, axes = _rows_figure(scores, "Accuracy on held-out trials", "method", "level", "accuracy (%)")
     axes[0].get_yticklabels()[0].set_fontweight("bold")
+    return figure
+
+
+def accuracy_by_case(scores: pd.DataFrame) -> Figure:
+    """A row for each method, and a panel for each dataset, protocol and condition."""
+    cases, methods = (
+        scores.groupby(["dataset", "protocol", "condition"], sort=False),
+        scores["method"].unique(),
+    )
+    figure, axes = panels(
+        len(cases), f"Accuracy: {_POINTS}", columns=2, height=1.1 + 0.4 * len(methods), sharey=True
+    )
+    for panel, ((dataset, protocol, condition), rows) in zip(axes, cases, strict=True):
+        for method, of_method in rows.groupby("method", sort=False):
+            place, name = list(methods).index(method), DECODER if method == "decoder" else method
+            values = of_method["accuracy"]
+            _draw_subjects(panel, values, place + offsets(len(values), 0.15), name)
+            panel.plot(values.mean(), place, **_look(name, 0))
+            panel.text(115, place, f"{values.mean():.1f}", ha="right", va="center", size=8, color=INK)
+        mark_chance(panel, rows["chance"].mean(), vertical=True)
+        how = in_words(protocol) + " (leaks)" * bool(rows["leaks"].any())
+        title = f"{dataset}, {how}, {condition}{' (simulated)' * bool(rows['simulated'].any())}"
+        panel.set(title=wrap(f"{title}, n = {rows['subject'].nunique()}", 46), xlabel=_ACCURACY)
+        panel.set(xlim=(-3, 117), xticks=range(0, 101, 25), ylim=(len(methods) - 0.5, -0.5))
+        panel.set_yticks(range(len(methods)), [wrap(method, 22) for method in methods])
+        panel.spines["bottom"].set_bounds(-3, 100)
+    _legend_below(figure, axes[0])
     return figure
 
 

@@ -1,26 +1,32 @@
 """Go through a study's recordings, and measure what is there."""
 
+import json
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from hashlib import sha256
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 from myostudy.core.errors import InputError
+from myostudy.core.files import write_text
+from myostudy.core.source_code import digest_code
+from myostudy.core.terminal import announce
 from myostudy.core.trials import LABELS, Trial
 from myostudy.datasets.notes import spelling_notes
 from myostudy.datasets.source import Dataset, Source
+from myostudy.datasets.store import Subjects
 from myostudy.readers.table import some
+from myostudy.signals.checks import FAULTY_PERCENT, fault_notes, pattern_notes, rate_notes, shape_notes
 from myostudy.signals.envelopes import is_envelope
 from myostudy.signals.faults import measure_faults
-from myostudy.signals.filters import filter_trial
 from myostudy.signals.quality import detect_mains, fingerprint, measure_quality, quality_table
-from myostudy.signals.segments import cut_trial
 from myostudy.signals.spectra import mean_spectrum
-from myostudy.study.notes import FAULTY_PERCENT, fault_notes, rate_notes
-from myostudy.study.settings import Method
-from myostudy.study.shapes import pattern_notes, shape_notes
 
+# Below this rate little of the EMG band is left, and a device mostly sends an envelope.
+LOWEST_RAW_RATE = 100
 # Of each subject. Hum is in all of them.
 _TRIALS_FOR_SPECTRUM = 20
 
@@ -71,6 +77,27 @@ class Survey:
         )
 
 
+class Noticed(NamedTuple):
+    """The conclusions of a ``Survey``."""
+
+    mains: int | None
+    envelope: bool
+    warnings: list[str]
+
+
+def survey_once(subjects: Subjects, signal: str | None, folder: Path) -> Noticed:
+    """The conclusions are kept in ``folder``, for as long as the trials and the code stay the same."""
+    inputs = [signal, digest_code("signals", "datasets"), *(subject.digest for subject in subjects.members)]
+    path = folder / f"{sha256(str(inputs).encode()).hexdigest()}.json"
+    with suppress(FileNotFoundError, ValueError):
+        return Noticed(*json.loads(path.read_bytes()))
+    announce(f"Checking every trial of {subjects.name} for hum and faults, which is done once.")
+    survey = survey_trials(subjects, signal)
+    noticed = Noticed(survey.mains, bool(survey.envelope), survey.warnings)
+    write_text(path, json.dumps(noticed))
+    return noticed
+
+
 def survey_folder(dataset: Dataset) -> Survey:
     """Read ``dataset`` just as the pipeline will, so that whatever it would refuse is refused now."""
     source = Source(dataset, Path())
@@ -112,16 +139,6 @@ def survey_trials(subjects: Iterable[list[Trial]], signal: str | None = None) ->
     ]
     quality = quality_table(quality, mains)
     return Survey(table.drop(columns="sum"), quality, longest, mains, warnings, envelope, _faulty(faults))
-
-
-def count_segments(subjects: Iterable[list[Trial]], method: Method) -> pd.DataFrame:
-    """A row for each trial: its labels, its length in seconds once filtered, and its segments."""
-    rows = []
-    for trials in subjects:
-        for trial in (filter_trial(raw, method.filters) for raw in trials):
-            count = cut_trial(trial.signal, trial.fs, method.segments).count
-            rows.append(trial.labels | {"seconds": len(trial.signal) / trial.fs, "segments": count})
-    return pd.DataFrame(rows)
 
 
 def _faulty(faults: pd.DataFrame) -> pd.DataFrame:

@@ -6,36 +6,40 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from sklearn.base import BaseEstimator
 
-from myostudy.core.trials import Signal
+from myostudy.core.trials import Signal, Trial
 from myostudy.decoder.calibration import calibrate
 from myostudy.decoder.classifier import Tolerance, fit_classifier
 from myostudy.decoder.design import Design
 from myostudy.decoder.ring import Feature, Ring
 from myostudy.decoder.tracker import Tracker
-from myostudy.features import feature_matrix
-from myostudy.study.contest.baseline import AMPLITUDES, LOG_COVARIANCE, LOG_TDAR, BaselineLDA, clean
+from myostudy.features import Column
+from myostudy.signals.filters import filter_trial
+from myostudy.study.feature_table import FeatureTable, tabulate_features
+from myostudy.study.settings import Method
 
-# A gain multiplies Hudgins's features, and the remedies take it to add.
-REMEDIED = (LOG_TDAR, LOG_COVARIANCE)
 _DESIGN = Design()
+# A log gain adds itself to a channel's amplitudes, and twice itself to its power.
+_POWERS = {"log_mav": 1, "log_wl": 1, "log_covariance": 2}
 
 
-class RemediedLDA(BaselineLDA):
-    """Gestures are coded 0, 1, ... in ``classifier_``, and named in ``classes_``."""
+class RemediedLDA(BaseEstimator):
+    """It has the interface of ``Decoder``, and the filters, windows and features of a ``baseline``."""
 
-    def __init__(
-        self, fs: float, window: int, step: int, mains: float | None, kind: str, ring: bool = False
-    ) -> None:
-        super().__init__(fs, window, step, mains, kind)
+    def __init__(self, baseline: Method, fs: float, window: int, step: int, ring: bool = False) -> None:
+        self.baseline = baseline
+        self.fs = fs
+        self.window = window
+        self.step = step
         self.ring = ring
 
     def fit(self, signals: Sequence[Signal], gestures: Sequence[Any]) -> Self:
         self.classes_, codes = np.unique(gestures, return_inverse=True)
-        layout, channels = self._layout(signals[0]), signals[0].shape[1]
+        layout, channels = _layout(self._table(signals[0]).columns), signals[0].shape[1]
         ring = Ring.of(layout, channels * self.ring)
         self.unsigned_, self.spread_ = np.array([i != j for _, i, j in layout]), np.ones(len(layout))
-        rms = np.vstack([clean(signal, self.fs, self.mains) for signal in signals]).std(axis=0)
+        rms = np.vstack([self._filtered(signal).signal for signal in signals]).std(axis=0)
         random, blocks = np.random.default_rng(0), [self._features(signal) for signal in signals]
         worth = sum(map(len, blocks)) * min(1, 2 * self.step / self.window)
         for db in _DESIGN.noise_db:
@@ -44,9 +48,9 @@ class RemediedLDA(BaselineLDA):
             ]
         rows, labels = np.vstack(blocks), np.repeat(np.resize(codes, len(blocks)), [len(b) for b in blocks])
         self.spread_ = np.sqrt(ring.evened(rows.var(axis=0))) + np.finfo(float).eps
-        # A log gain adds itself to a channel's amplitudes, and twice itself to its power.
-        powers = {**dict.fromkeys(AMPLITUDES, 1), "log covariance": 2}
-        gains = [[powers.get(str(kind), 0) * (i == j == c) for kind, i, j in layout] for c in range(channels)]
+        gains = [
+            [_POWERS.get(str(kind), 0) * (i == j == c) for kind, i, j in layout] for c in range(channels)
+        ]
         tolerance = Tolerance(ring, _DESIGN.reach, _DESIGN.reworn_jitter * np.array(gains) / self.spread_)
         self.classifier_ = fit_classifier(rows / self.spread_, labels, tolerance, 0, worth)
         self.tracker_: Tracker | None = None
@@ -76,11 +80,19 @@ class RemediedLDA(BaselineLDA):
             self.tracker_.interrupt()
 
     def _features(self, signal: Signal) -> Signal:
-        rows = self._describe(signal)
+        rows = self._table(signal).values
         return np.where(self.unsigned_, np.abs(rows), rows) / self.spread_
 
-    def _layout(self, signal: Signal) -> list[Feature]:
-        _, columns = feature_matrix(signal, ["tdar"], fs=self.fs, window=self.window, step=self.window)
-        layout: list[Feature] = [(f"{c.feature}{c.coefficient or ''}", c.channel, c.channel) for c in columns]
-        pairs = zip(*np.triu_indices(signal.shape[1] * (self.kind == LOG_COVARIANCE)), strict=True)
-        return layout + [("log covariance", int(i), int(j)) for i, j in pairs]
+    def _filtered(self, signal: Signal) -> Trial:
+        return filter_trial(Trial(signal, self.fs, (), "", "", ""), self.baseline.filters)
+
+    def _table(self, signal: Signal) -> FeatureTable:
+        return tabulate_features([self._filtered(signal)], self.baseline, {})
+
+
+def _layout(columns: list[Column]) -> list[Feature]:
+    """What each column measures, and between which two channels. The covariances come last."""
+    single = [c for c in columns if c.feature != "log_covariance"]
+    pairs = zip(*np.triu_indices((single[-1].channel + 1) * (len(single) < len(columns))), strict=True)
+    layout: list[Feature] = [(f"{c.feature}{c.coefficient or ''}", c.channel, c.channel) for c in single]
+    return layout + [("log_covariance", int(i), int(j)) for i, j in pairs]

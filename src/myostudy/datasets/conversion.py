@@ -15,7 +15,7 @@ from myostudy.readers.units import volts
 _LENGTH_TOLERANCE = 0.01
 
 
-def made_alike(recording: Recording, name: str, first: Recording, first_name: str) -> Recording:
+def converted_to_match(recording: Recording, name: str, first: Recording, first_name: str) -> Recording:
     """Give a recording the first one's order of channels and unit, or refuse it if they disagree."""
     # A given rate hides what the files say, so that is compared too, with room for poor clocks.
     for fs, first_fs, tolerance in (
@@ -68,9 +68,13 @@ def side_by_side(recordings: Mapping[str, Recording], files: Mapping[str, File])
         )
         own = recording.channels
         channels += [name] if len(own) == 1 else [f"{name} {channel}" for channel in own]
-        alike = made_alike(recording, str(files[name]), replace(first, channels=own), str(files[first_name]))
-        signals.append(alike.signal[:samples])
-        notes += [note if name == first_name else f"for electrode {name}, {note}" for note in alike.warnings]
+        converted = converted_to_match(
+            recording, str(files[name]), replace(first, channels=own), str(files[first_name])
+        )
+        signals.append(converted.signal[:samples])
+        notes += [
+            note if name == first_name else f"for electrode {name}, {note}" for note in converted.warnings
+        ]
     return replace(
         first,
         signal=np.hstack(signals),

@@ -9,38 +9,34 @@ from collections.abc import Sequence
 import pandas as pd
 
 from myostudy.core.trials import LABELS
-from myostudy.results.accuracy import accuracy, decide
-from myostudy.results.rates import bit_transfer_rate
-from myostudy.results.statistics import as_family, means, paired_test
-from myostudy.study.contest.baseline import BASELINES
-from myostudy.study.contest.contest import DECODER, Contest
-from myostudy.study.contest.experiments import DELAY, OWN_FORM, REPLICATION, TRANSFER
-from myostudy.study.contest.settings import WITHIN
+from myostudy.results.accuracy import accuracy, bit_transfer_rate, decide
+from myostudy.results.statistics import as_family, means, paired_leads
+from myostudy.study.head_to_head import DELAY, OWN_FORM, REPLICATION, TRANSFER, WITHIN, Comparison
+from myostudy.study.named_methods import BASELINES, DECODER
 
 PER_WINDOW = "same windows, per window"
 PER_VOTE = "same windows, per trial"
 PER_TRIAL = "own form, per trial"
 REPLICATION_POINTS = 0.5
 
-_ON_SIGNALS = [DECODER, *BASELINES]
-_SAME_WINDOWS = f"{TRANSFER}: {WITHIN}"
-_OWN_FORM = f"{OWN_FORM}: {WITHIN}"
+_NOT_PAPERS = [DECODER, *BASELINES]
 
 
-class Standings:
-    """``predictions`` are those of all ``contests``, with the ``dataset`` as a column."""
+class HeadToHeadTables:
+    """``predictions`` are those of all ``comparisons``."""
 
-    def __init__(self, contests: Sequence[Contest], predictions: pd.DataFrame) -> None:
-        self.contests, self.predictions = contests, predictions
-        self.settings = contests[0].settings
+    def __init__(self, comparisons: Sequence[Comparison], predictions: pd.DataFrame) -> None:
+        self.comparisons, self.predictions = comparisons, predictions
+        self.contests = comparisons  # The notebook of release 0.2 knows them by this name.
+        self.settings = comparisons[0].settings
         self.scores = subject_scores(predictions)
 
     def adaptations(self) -> pd.DataFrame:
         rows = [
-            [label, contest.data.name, *("; ".join(form[label].changes) or "none" for form in forms)]
-            for label in self.contests[0].settings.papers
-            for contest in self.contests
-            for forms in [(contest.same_windows, contest.own_form)]
+            [label, comparison.data.name, *("; ".join(form[label].changes) or "none" for form in forms)]
+            for label in self.comparisons[0].settings.papers
+            for comparison in self.comparisons
+            for forms in [(comparison.same_windows, comparison.own_form)]
         ]
         return pd.DataFrame(rows, columns=["paper", "dataset", "on the same windows", "in its own form"])
 
@@ -51,7 +47,7 @@ class Standings:
                 "dataset": name,
                 "subjects": table["subject"].nunique(),
                 "gestures": table["gesture"].nunique(),
-                "held-out trials": len(table[table["protocol"] == _SAME_WINDOWS].drop_duplicates(LABELS)),
+                "held-out trials": len(_same_windows(table).drop_duplicates(LABELS)),
                 "long enough for every own form": len(_own_form(table).drop_duplicates(LABELS)),
             }
             for name, table in self.predictions.groupby("dataset", sort=False)
@@ -62,7 +58,7 @@ class Standings:
         """One experiment's scores per window, for the decoder and the baselines."""
         scores = self.scores
         wanted = (scores["experiment"] == name) & (scores["per"] == "window")
-        return scores[wanted & scores["method"].isin(_ON_SIGNALS)]
+        return scores[wanted & scores["method"].isin(_NOT_PAPERS)]
 
     def comparison(self) -> pd.DataFrame:
         """The scores of every method, with the three ways of comparing them as the ``level``."""
@@ -98,11 +94,11 @@ class Standings:
         decoder = self.scores[(self.scores["experiment"] == TRANSFER) & (self.scores["method"] == DECODER)]
         ours = decoder.groupby(["dataset", "level", "per"])["accuracy"].mean()
         rows = [
-            {"dataset": contest.data.name}
+            {"dataset": comparison.data.name}
             | theirs.model_dump()
-            | {"accuracy": ours.get((contest.data.name, theirs.test, theirs.per))}
-            for contest in self.contests
-            for theirs in [*contest.chosen.published, *contest.chosen.targets]
+            | {"accuracy": ours.get((comparison.data.name, theirs.test, theirs.per))}
+            for comparison in self.comparisons
+            for theirs in [*comparison.chosen.published, *comparison.chosen.targets]
         ]
         return pd.DataFrame(rows).dropna(axis=1, how="all")
 
@@ -110,8 +106,8 @@ class Standings:
         """Our run of the baseline beside the authors' published figure, by subject and for their mean."""
         ours = self.experiment(REPLICATION).set_index(["dataset", "subject"])["accuracy"]
         rows = []
-        for contest in self.contests:
-            name, published = contest.data.name, contest.chosen.published_baseline
+        for comparison in self.comparisons:
+            name, published = comparison.data.name, comparison.chosen.published_baseline
             pairs = {s: (ours[name, s], figure) for s, figure in published.items() if (name, s) in ours.index}
             rows += [[name, subject, *pair] for subject, pair in pairs.items()]
             rows += [[name, "mean", *pd.DataFrame(pairs).mean(axis=1)]] if pairs else []
@@ -125,36 +121,30 @@ class Standings:
     @staticmethod
     def leads(scores: pd.DataFrame) -> pd.DataFrame:
         """The decoder minus each rival, by subject. All tests on one dataset are corrected as one family."""
-        rows = []
-        for (dataset, level), group in scores.groupby(["dataset", "level"], sort=False):
-            wide = group.pivot_table("accuracy", "subject", "method", sort=False)
-            # A baseline's own form is its vote on the same windows, which is tested once.
-            for rival in wide.columns.drop(
-                [DECODER, *(BASELINES if level == PER_TRIAL else [])], errors="ignore"
-            ):
-                ahead = {"subjects_ahead": int((wide[DECODER] > wide[rival]).sum())}
-                test = paired_test(wide[DECODER], wide[rival])
-                rows.append({"dataset": dataset, "level": level, "rival": rival} | ahead | test)
-        families = pd.DataFrame(rows).groupby("dataset", sort=False)
+        # A baseline's own form is its vote on the same windows, which is tested once.
+        tested = scores[(scores["level"] != PER_TRIAL) | ~scores["method"].isin(BASELINES)]
+        families = paired_leads(tested, DECODER, ["dataset", "level"]).groupby("dataset", sort=False)
         return pd.concat(as_family(family) for _, family in families).sort_index()
 
 
 def subject_scores(predictions: pd.DataFrame) -> pd.DataFrame:
-    """The scores, per window and per trial, each beside its ``chance`` level."""
+    """The scores per window and per trial, each beside ``chance``. The condition is the ``level``."""
     tables = []
-    for _, rows in predictions.groupby("dataset", sort=False):
-        rows = pd.concat([rows[rows["protocol"] != _OWN_FORM], _own_form(rows)], ignore_index=True)
-        dataset, chance = rows["dataset"].iloc[0], 100 / rows["gesture"].nunique()
+    for dataset, rows in predictions.groupby("dataset", sort=False):
+        rows = pd.concat([rows[rows["experiment"] != OWN_FORM], _own_form(rows)], ignore_index=True)
         for per in ("window", "trial"):
-            scores = accuracy(decide(rows, per), ["protocol", "method", "subject"])
-            tables.append(scores.assign(dataset=dataset, per=per, chance=chance))
-    table = pd.concat(tables, ignore_index=True)
-    table[["experiment", "level"]] = table["protocol"].str.split(": ", n=1, expand=True)
+            scores = accuracy(decide(rows, per), ["experiment", "condition", "method", "subject"])
+            tables.append(scores.assign(dataset=dataset, per=per, chance=100 / rows["gesture"].nunique()))
+    table = pd.concat(tables, ignore_index=True).rename(columns={"condition": "level"})
     return table[["dataset", "experiment", "level", "per", "method", "subject", "accuracy", "chance"]]
+
+
+def _same_windows(predictions: pd.DataFrame) -> pd.DataFrame:
+    return predictions[(predictions["experiment"] == TRANSFER) & (predictions["condition"] == WITHIN)]
 
 
 def _own_form(predictions: pd.DataFrame) -> pd.DataFrame:
     """The papers' own forms beside the decoder and the baselines, on the trials that all can decide."""
-    pair = predictions[(predictions["protocol"] == _SAME_WINDOWS) & predictions["method"].isin(_ON_SIGNALS)]
-    rows = pd.concat([pair, predictions[predictions["protocol"] == _OWN_FORM]]).assign(protocol=_OWN_FORM)
+    votes = _same_windows(predictions[predictions["method"].isin(_NOT_PAPERS)])
+    rows = pd.concat([votes, predictions[predictions["experiment"] == OWN_FORM]]).assign(experiment=OWN_FORM)
     return rows[rows.groupby(LABELS)["method"].transform("nunique") == rows["method"].nunique()]

@@ -6,22 +6,22 @@ import pandas as pd
 
 from myostudy.core.errors import InputError, suggest
 from myostudy.results.accuracy import accuracy, decide
-from myostudy.results.standings import Standings
+from myostudy.results.head_to_head import HeadToHeadTables
 from myostudy.results.statistics import means
-from myostudy.study.reworn.settings import Wear
+from myostudy.study.reworn import Reworn
 
 SEEN, UNSEEN = "seen in design", "the rest"
 
 
-class Remedies:
+class RewornTables:
     """``predictions`` and ``settings`` are by block of the section ``reworn``.
 
     Scores have the columns of the head-to-head's, so that its figures and tests serve here too.
     """
 
-    leads = staticmethod(Standings.leads)
+    leads = staticmethod(HeadToHeadTables.leads)
 
-    def __init__(self, settings: Mapping[str, Wear], predictions: Mapping[str, pd.DataFrame]) -> None:
+    def __init__(self, settings: Mapping[str, Reworn], predictions: Mapping[str, pd.DataFrame]) -> None:
         self.settings, self.predictions = settings, predictions
 
     def scores(self, *blocks: str, by_design: bool = False) -> pd.DataFrame:
@@ -39,11 +39,10 @@ class Remedies:
     def _scores(self, block: str, by_design: bool) -> pd.DataFrame:
         if block not in self.settings:
             raise InputError(f"params.yaml has no block reworn.{block}. {suggest(block, self.settings)}")
-        wear, rows = self.settings[block], self.predictions[block]
-        is_seen = rows.isin(wear.design_data).any(axis=1)
+        settings, rows = self.settings[block], self.predictions[block]
+        is_seen = rows.isin(settings.design_data).any(axis=1)
         rows = rows.assign(trials=is_seen.map({True: SEEN, False: UNSEEN}) if by_design else "all")
-        scores = accuracy(decide(rows, "window"), ["protocol", "trials", "method", "subject"])
-        fault, _, remedy = (column for _, column in scores.pop("protocol").str.rpartition(": ").items())
-        gestures = rows["gesture"].nunique()
-        name = fault if len(wear.faults) > 1 else f"{wear.data.name}, {gestures} gestures"
+        scores = accuracy(decide(rows, "window"), ["condition", "remedy", "trials", "method", "subject"])
+        fault, remedy, gestures = scores.pop("condition"), scores.pop("remedy"), rows["gesture"].nunique()
+        name = fault if len(settings.faults) > 1 else f"{settings.data.name}, {gestures} gestures"
         return scores.assign(dataset=name, level=remedy, chance=100 / gestures)

@@ -1,0 +1,244 @@
+"""Compare any methods on any datasets, with no params.yaml."""
+
+import os
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from sklearn.base import clone
+
+from myostudy.core.errors import InputError, blaming, suggest
+from myostudy.core.files import project_root
+from myostudy.core.lengths import Length, to_samples
+from myostudy.core.settings import Choice, validated
+from myostudy.datasets.fetch import fetch
+from myostudy.datasets.public import DATASETS
+from myostudy.datasets.source import Dataset
+from myostudy.datasets.store import Subjects, read_subjects
+from myostudy.decoder import Decoder
+from myostudy.results.tables import Results
+from myostudy.signals.filters import cleaning
+from myostudy.signals.survey import LOWEST_RAW_RATE, survey_once
+from myostudy.study.conditions import Change, Condition
+from myostudy.study.engine import AS_RECORDED, run
+from myostudy.study.methods import Learner, OnSignals, OnWindows
+from myostudy.study.named_methods import SameWindows
+from myostudy.study.scoring import Task
+from myostudy.study.settings import ACROSS, HELD_OUT, Protocol
+from myostudy.study.store import Store
+from myostudy.study.trial_set import find_channels
+
+_OWN_HELD_OUT = {"kind": "folds", "folds": 3}
+
+
+def open_dataset(source: str | os.PathLike[str], **settings: Any) -> Dataset:
+    """Describe a dataset for ``evaluate``.
+
+    Parameters
+    ----------
+    source
+        The name of a public dataset, which is fetched if it has to be, or a folder of recordings.
+    settings
+        Keys of ``dataset`` in params.yaml, such as ``pattern``, ``fs``, ``subjects`` or ``interval``.
+    """
+    if isinstance(source, str) and source in DATASETS and "pattern" not in settings:
+        usual = {"path": str(project_root() / "data" / source), "public": source}
+        dataset = validated(
+            Dataset, usual | {"interval": DATASETS[source].interval} | settings, "open_dataset"
+        )
+        if "path" not in settings:
+            fetch(source, project_root() / "data")
+        return dataset
+    if not isinstance(source, str | os.PathLike) or not (folder := Path(source).expanduser()).is_dir():
+        raise InputError(
+            f"{str(source)!r} is neither a folder nor a public dataset. {suggest(source, DATASETS)}"
+        )
+    dataset = validated(Dataset, {"path": str(folder.resolve())} | settings, "open_dataset")
+    dataset.files(Path())  # Refuses a pattern that matches nothing.
+    return dataset
+
+
+def evaluate(
+    methods: Mapping[str, Any] | Sequence[str],
+    datasets: Mapping[str, Any] | Sequence[Any],
+    protocols: Mapping[str, Any] | Sequence[str] = (HELD_OUT,),
+    conditions: Mapping[str, Mapping[str, Any]] | None = None,
+    *,
+    window: Length = "250 ms",
+    step: Length = "25 ms",
+    filters: Sequence[Mapping[str, Any]] | None = None,
+    cache: str | os.PathLike[str] | bool = True,
+) -> Results:
+    """Test every method on the same windows of every dataset, under every protocol and condition.
+
+    docs/evaluate.md has examples. Wherever only names are given, a list will do.
+
+    Parameters
+    ----------
+    methods
+        Names for methods. A method is a scikit-learn classifier of (windows, channels, samples), a
+        ``Decoder``, or one of ours: ``"decoder"``, ``"islam"``, ``"arica"``, ``"ibrahimy"``,
+        ``"emayavaramban"``, or a baseline such as ``"Hudgins with LDA"``. A parameter ``fs`` that is None
+        gets the rate, and a ``random_state`` that is None a seed.
+    datasets
+        Names for datasets, each a public one's name or an ``open_dataset``.
+    protocols
+        Some of ``held_out``, ``across_sessions``, ``across_arms`` and ``across_subjects``, or names for
+        blocks as in params.yaml.
+    conditions
+        Names for changes, such as ``{"noisy": {"snr_db": 20}}``. The default is the data as recorded.
+    window, step
+        In samples, or as a time. They are the same for every method.
+    filters
+        As in params.yaml, for your own classifiers. By default they get the signal that the baselines get.
+    cache
+        The folder in which results are stored, or False to store none. The default is ``.cache/store``.
+
+    Returns
+    -------
+    Results
+        See ``scores``, ``compare``, ``plot`` and ``predictions``.
+    """
+    methods, protocols = _named(methods, "methods"), _named(protocols, "protocols")
+    named = _named({AS_RECORDED: {}} if conditions is None else conditions, "conditions")
+    changes = {name: validated(Change, change, f"conditions.{name}") for name, change in named.items()}
+    chosen = (
+        None if filters is None else [validated(Choice, f, f"filters.{i}") for i, f in enumerate(filters)]
+    )
+    opened = {
+        n: d if isinstance(d, Dataset) else open_dataset(d) for n, d in _named(datasets, "datasets").items()
+    }
+    plan, notes = [], list[str]()
+    with ExitStack() as stack:
+        folder = stack.enter_context(TemporaryDirectory()) if cache is False or cache is None else cache
+        store = Store.of_project(project_root()) if folder is True else Store(Path(folder).expanduser())
+        for name, dataset in opened.items():
+            splits = {label: _protocol(label, block, dataset) for label, block in protocols.items()}
+            with blaming(f"datasets.{name}"):
+                subjects = replace(read_subjects(dataset, Path(), store.folder / "trials"), name=name)
+                mains, cleaned, noticed = _cleaning(dataset, subjects, store)
+                first = subjects.members[0]
+                lengths = to_samples(window, first.fs, "window", 4), to_samples(step, first.fs, "step")
+                windows = SameWindows(cleaned, len(first.channels), *lengths)
+                plan.append(
+                    (subjects, list(_tasks(methods, splits, changes, windows, chosen, subjects, mains)))
+                )
+            notes += [f"{name}: {note}" for note in [*subjects.notes, *noticed]]
+        leaky = [label for label, protocol in splits.items() if protocol.leaks]
+        notes += [
+            f"{n} lets trials that were trained on be scored too, which flatters every method." for n in leaky
+        ]
+        scored = run(plan, store, "evaluate")
+    notes += dict.fromkeys(f"{item.labels['dataset']}: {note}" for item in scored for note in item.notes)
+    for label in protocols:
+        if not any(len(item.record.counts) for item in scored if item.labels["protocol"] == label):
+            raise InputError(
+                f"protocols.{label}: no dataset has two gestures with trials on both sides of such a split. "
+                "Do the recordings have the sessions, arms or subjects for it? Name them in the pattern."
+            )
+    if notes:
+        warnings.warn("\n".join(notes), UserWarning, stacklevel=2)
+    simulated = [name for name, change in changes.items() if change.is_simulated]
+    return replace(Results.collect(scored, leaky=leaky, simulated=simulated), notes=notes)
+
+
+def _named(given: Any, what: str) -> dict[str, Any]:
+    given = [given] if isinstance(given, str | os.PathLike | Dataset) else given
+    if isinstance(given, Mapping):
+        pairs = list(given.items())
+    elif isinstance(given, Iterable) and not hasattr(given, "fit"):
+        pairs = [((v.public or Path(v.path).name) if isinstance(v, Dataset) else v, v) for v in given]
+    else:
+        pairs = []
+    if not pairs or not all(isinstance(name, str | int | float | os.PathLike) for name, _ in pairs):
+        raise InputError(
+            f"{what} must be a list of names, or a dictionary such as {{'mine': ...}}; got {given!r}."
+        )
+    if len(named := {str(name): value for name, value in pairs}) < len(pairs):
+        raise InputError(f"{what} has the same name twice. Give a dictionary with a name for each.")
+    return named
+
+
+def _protocol(name: str, given: Any, dataset: Dataset) -> Protocol:
+    known = {HELD_OUT: DATASETS[dataset.public].held_out if dataset.public else _OWN_HELD_OUT} | ACROSS
+    if isinstance(given, str) and given not in known:
+        raise InputError(f"protocols: there is no {given!r}. {suggest(given, known)}")
+    protocol = validated(Protocol, known[given] if isinstance(given, str) else given, f"protocols.{name}")
+    if protocol.leaks and name in known:
+        raise InputError(
+            f"protocols.{name} must split whole trials and score test trials only. Rename this one."
+        )
+    return protocol
+
+
+def _cleaning(
+    dataset: Dataset, subjects: Subjects, store: Store
+) -> tuple[float | None, list[Choice], list[str]]:
+    """The mains frequency, the baselines' filters, and what was noticed in the recordings."""
+    if dataset.public:
+        return DATASETS[dataset.public].mains, cleaning(DATASETS[dataset.public].mains), []
+    survey = survey_once(subjects, dataset.signal, store.folder / "trials")
+    # A high-pass would remove an envelope's level.
+    is_raw = not survey.envelope and subjects.members[0].fs >= LOWEST_RAW_RATE
+    return survey.mains, cleaning(survey.mains) if is_raw else [], survey.warnings
+
+
+def _tasks(
+    methods: dict[str, Any],
+    protocols: dict[str, Protocol],
+    changes: dict[str, Change],
+    windows: SameWindows,
+    filters: list[Choice] | None,
+    subjects: Subjects,
+    mains: float | None,
+) -> Iterator[Task]:
+    first, learners = subjects.members[0], dict[tuple[str, int], Learner]()
+    for (label, protocol), (name, change) in product(protocols.items(), changes.items()):
+        with blaming(f"conditions.{name}"):
+            if protocol.unit == "window" and (change.is_simulated or change.train_trials):
+                raise InputError(f"it changes whole trials, and {label} splits windows. Evaluate them apart.")
+            channels = len(find_channels(change.channels or first.channels, first.channels))
+        condition = Condition(**change.model_dump(), mains=mains if change.is_simulated else None)
+        for method, given in methods.items():
+            if (method, channels) not in learners:
+                with blaming(f"methods.{method}"):
+                    learners[method, channels] = _learner(
+                        given, replace(windows, channels=channels), filters, first.fs
+                    )
+            labels = {"protocol": label, "condition": name, "method": method}
+            yield Task(labels, learners[method, channels], protocol, condition)
+
+
+def _learner(given: Any, windows: SameWindows, filters: list[Choice] | None, fs: float) -> Learner:
+    if isinstance(given, str):
+        return windows.named(given)
+    if isinstance(given, type) or not (hasattr(given, "fit") and hasattr(given, "predict")):
+        raise InputError(
+            f"must be a name, or a classifier with fit and predict, such as SVC(); got {given!r}."
+        )
+    try:
+        model = clone(given, safe=False)
+    except (TypeError, RuntimeError, AttributeError) as error:
+        raise InputError(
+            f"scikit-learn cannot copy it ({error}). Let __init__ only store its arguments."
+        ) from None
+    if not isinstance(model, Decoder):
+        return OnWindows(model, windows.filters if filters is None else filters, windows.window, windows.step)
+    if model.fs is not None and abs(model.fs / fs - 1) > 0.01:
+        raise InputError(f"its fs is {model.fs:g} Hz, but the dataset's is {fs:g} Hz. Give it fs=None.")
+    for key, default in Decoder(fs).get_params().items():
+        length = getattr(model, key)
+        if (
+            key in ("window", "step")
+            and length != default
+            and to_samples(length, fs, key) != getattr(windows, key)
+        ):
+            raise InputError(
+                f"its {key} is {length!r}, but all methods get the same. Give that {key} to evaluate."
+            )
+    return OnSignals(model.set_params(fs=None, window=windows.window, step=windows.step))

@@ -1,0 +1,105 @@
+"""What can be changed about the recordings or their use: simulated faults, less data, a new placement."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Annotated, Literal
+from zlib import crc32
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, NonNegativeFloat
+
+from myostudy.core.errors import InputError
+from myostudy.core.settings import Count, Settings
+from myostudy.core.trials import Signal, Trial
+from myostudy.study.settings import Protocol
+from myostudy.study.splits import Split
+
+Decibels = Annotated[float, Field(ge=-100, le=100)]
+# The model may be re-centred on all test trials, adapt as they come, or be calibrated on the first of each
+# gesture, without or with their labels.
+Use = Literal["as trained", "recentred", "adapting", "calibrated", "labelled"]
+
+# A pure tone at the nominal frequency would be too easy for a notch.
+_DRIFT_HZ = 0.1
+_THIRD_HARMONIC = 0.1
+_MAINS_IF_UNKNOWN = 50
+
+
+class Fault(Settings):
+    """A simulated change of all trials after training. docs/evaluate.md describes each."""
+
+    turn: int | Literal["either way"] = 0
+    gain_spread: NonNegativeFloat = 0.0
+    swapped_leads: bool = False
+    dead_electrode: bool = False
+    snr_db: Decibels | None = None
+    hum_db: Decibels | None = None
+
+    @property
+    def is_simulated(self) -> bool:
+        return any(getattr(self, key) != field.default for key, field in Fault.model_fields.items())
+
+    def apply(self, trial: Trial, rms: Signal, mains: float | None, placement_seed: int) -> Signal:
+        """``rms`` is each channel's EMG. The gains last for a placement; all else is drawn for each trial."""
+        random, channels = np.random.default_rng(crc32(str(trial).encode())), trial.signal.shape[1]
+        gains = np.exp(np.random.default_rng(placement_seed).normal(0, self.gain_spread, channels))
+        if self.swapped_leads:
+            gains[random.integers(channels)] *= -1
+        turn = random.choice([-1, 1]) if self.turn == "either way" else self.turn
+        signal = gains * np.roll(trial.signal, turn, axis=1)
+        if self.snr_db is not None:
+            signal += rms * 10 ** (-self.snr_db / 20) * random.standard_normal(signal.shape)
+        if self.hum_db is not None:
+            frequency = (mains or _MAINS_IF_UNKNOWN) + random.uniform(-_DRIFT_HZ, _DRIFT_HZ)
+            phase = 2 * np.pi * (frequency * np.arange(len(signal)) / trial.fs + random.random())
+            hum = (np.sin(phase) + _THIRD_HARMONIC * np.sin(3 * phase)) * np.sqrt(
+                2 / (1 + _THIRD_HARMONIC**2)
+            )
+            signal += rms * 10 ** (-self.hum_db / 20) * hum[:, np.newaxis]
+        if self.dead_electrode:
+            channel = random.integers(channels)
+            signal[:, channel] = signal[:, channel].mean()
+        return signal
+
+
+class Change(Fault):
+    """A condition that suits any method."""
+
+    channels: Annotated[list[int | str], Field(min_length=1)] | None = None
+    train_trials: Count | None = None
+
+
+class Condition(Change):
+    """Of the trials that the protocol ``among`` tests, or of all, one window in ``stride`` is scored.
+
+    Each ``placement`` is met afresh. ``mains`` is the frequency that a fault's hum and level go by.
+    """
+
+    use: Use = "as trained"
+    placement: Literal["subject", "arm", "session"] = "subject"
+    among: Protocol | None = None
+    stride: Count = 1
+    mains: float | None = None
+
+    def with_fewer_trials(self, split: Split, labels: pd.DataFrame) -> Split:
+        if self.train_trials is None:
+            return split
+        return replace(split, train=split.train[trial_ranks(labels, split) < self.train_trials])
+
+    def placements(self, split: Split, labels: pd.DataFrame) -> Iterator[Split]:
+        if self.use in ("as trained", "recentred"):
+            yield split
+            return
+        for _, trials in labels.iloc[split.test].groupby(self.placement, sort=False):
+            calibrates = ~trials.duplicated("gesture") & (self.use != "adapting")
+            if calibrates.all():
+                raise InputError("a calibration needs two test trials of a gesture: one to be scored.")
+            calibration, test = (np.array(trials.index[side]) for side in (calibrates, ~calibrates))
+            seed = crc32(f"{split.seed}/{test[0]}".encode())
+            yield replace(split, test=test, seed=seed, calibration=tuple(calibration))
+
+
+def trial_ranks(labels: pd.DataFrame, split: Split) -> np.ndarray:
+    """For each training trial, how many of its subject and gesture come before it."""
+    return labels.iloc[split.train].groupby(["subject", "gesture"]).cumcount().to_numpy()

@@ -1,0 +1,192 @@
+"""The section ``head_to_head``: the papers' methods, the baselines and our decoder on the same trials."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Literal, Self
+
+import pandas as pd
+from pydantic import Field, model_validator
+
+from myostudy.core.errors import InputError, blaming
+from myostudy.core.lengths import to_samples
+from myostudy.core.settings import Interval, Names, Settings, validated
+from myostudy.datasets.public import PublicDataset, find_dataset
+from myostudy.datasets.source import Dataset
+from myostudy.datasets.store import Subjects
+from myostudy.decoder.ring import SMALLEST_RING
+from myostudy.signals.filters import cleaning
+from myostudy.study.conditions import Condition, Decibels, trial_ranks
+from myostudy.study.engine import Plan, Reader
+from myostudy.study.methods import Learner
+from myostudy.study.named_methods import BASELINES, DECODER, HUDGINS, Adapted, SameWindows, in_own_form
+from myostudy.study.scoring import Task
+from myostudy.study.settings import ACROSS, HELD_OUT, HeldOut, Protocol, Time, study_settings
+from myostudy.study.splits import make_splits
+
+SECTION = "head_to_head"
+
+# The experiments, and the conditions of the first.
+TRANSFER, OWN_FORM, REPLICATION = "transfer", "own form", "replication"
+DELAY, TRAINING, DISTURBANCE = "delay", "training trials", "disturbance"
+WITHIN, LEFT_OUT = "within a subject", "subject left out"
+ACROSS_ARMS, RECENTRED = "across arms", "across arms, re-centred"
+
+Percent = Annotated[float, Field(ge=0, le=100)]
+
+
+class OthersScore(Settings):
+    """An accuracy ``published`` ``by`` others, or a user's own ``target``, to show beside the decoder's."""
+
+    test: Literal["within a subject", "across arms", "across arms, re-centred"] = "within a subject"
+    per: Literal["window", "trial"]
+    target: Percent | None = None
+    published: Percent | None = None
+    by: str = ""
+
+    @model_validator(mode="after")
+    def _credits_its_figure(self) -> Self:
+        if (self.published is None) == bool(self.by):
+            raise ValueError("give both published and by, or neither.")
+        return self
+
+
+class ComparedDataset(Settings):
+    subjects: Names = "all"
+    interval: Interval | None = None
+    held_out: HeldOut
+    published_baseline: dict[str, Percent] = Field(default_factory=dict)
+    published: list[OthersScore] = Field(default_factory=list)
+    targets: list[OthersScore] = Field(default_factory=list)
+
+
+class HeadToHead(Settings):
+    window: Time
+    step: Time
+    papers: dict[str, str]
+    datasets: Annotated[dict[str, ComparedDataset], Field(min_length=1)]
+    delays: Annotated[list[Time], Field(min_length=1)]
+    snr_db: list[Decibels]
+
+
+def head_to_head_settings(params: dict[str, Any], **knobs: Any) -> HeadToHead:
+    """The section, with each knob that is not None in place of its own value."""
+    section = params.get(SECTION)
+    if not isinstance(section, dict):
+        keys = ", ".join(HeadToHead.model_fields)
+        raise InputError(f"params.yaml needs a section {SECTION!r} with the settings {keys}.")
+    return validated(HeadToHead, section | {k: v for k, v in knobs.items() if v is not None}, SECTION)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The head-to-head on one dataset. ``same_windows`` and ``own_form`` hold each paper's method."""
+
+    settings: HeadToHead
+    data: PublicDataset
+    same_windows: dict[str, Adapted]
+    own_form: dict[str, Adapted]
+
+    @property
+    def chosen(self) -> ComparedDataset:
+        return self.settings.datasets[self.data.name]
+
+    @property
+    def dataset(self) -> Dataset:
+        name, chosen = self.data.name, self.chosen
+        return Dataset(path=f"data/{name}", public=name, subjects=chosen.subjects, interval=chosen.interval)
+
+    @property
+    def windows(self) -> SameWindows:
+        window, step = (
+            to_samples(t, self.data.fs, "a time") for t in (self.settings.window, self.settings.step)
+        )
+        return SameWindows(cleaning(self.data.mains), len(self.data.channels), window, step)
+
+    @property
+    def stride(self) -> int:
+        return self.windows.stride
+
+    def plan(self, read: Reader, max_subjects: int | None = None) -> Plan:
+        everyone = read(self.dataset)
+        subjects = replace(everyone, members=everyone.members[:max_subjects])
+        return [(subjects, list(self._tasks(subjects)))]
+
+    def _tasks(self, subjects: Subjects) -> Iterator[Task]:
+        protocols = {HELD_OUT: self.chosen.held_out} | {name: Protocol(**p) for name, p in ACROSS.items()}
+        windows, fs = self.windows, self.data.fs
+        ours = windows.decoder_and_baselines()
+
+        def tasks(
+            experiment: str,
+            condition: str,
+            methods: Mapping[str, Learner],
+            protocol: str = HELD_OUT,
+            **changes: Any,
+        ) -> Iterator[Task]:
+            labels = {"experiment": experiment, "protocol": protocol, "condition": condition}
+            for name, method in methods.items():
+                yield Task(labels | {"method": name}, method, protocols[protocol], Condition(**changes))
+
+        yield from tasks(TRANSFER, WITHIN, ours)
+        most = most_training_trials(subjects, protocols[HELD_OUT], f"{SECTION}.datasets.{self.data.name}")
+        for count in range(1, most + 1):
+            yield from tasks(TRAINING, str(count), ours, train_trials=count, stride=self.stride)
+        for name, fault in self._faults().items():
+            yield from tasks(DISTURBANCE, name, ours, **fault, stride=self.stride, mains=self.data.mains)
+        if any(len({trial["arm"] for trial in subject.labels}) > 1 for subject in subjects.members):
+            yield from tasks(TRANSFER, ACROSS_ARMS, ours, "across_arms")
+            yield from tasks(TRANSFER, RECENTRED, ours, "across_arms", use="recentred")
+        for window in sorted({to_samples(delay, fs, "a time") for delay in self.settings.delays}):
+            methods = (
+                ours if window == windows.window else replace(windows, window=window).decoder_and_baselines()
+            )
+            yield from tasks(DELAY, f"{1000 * window / fs:g}", methods, stride=self.stride)
+        yield from tasks(
+            TRANSFER, WITHIN, {label: paper.method for label, paper in self.same_windows.items()}
+        )
+        yield from tasks(OWN_FORM, WITHIN, {label: paper.method for label, paper in self.own_form.items()})
+        if self.chosen.published_baseline:
+            # As the dataset's authors ran it, with no notch.
+            yield from tasks(
+                REPLICATION, WITHIN, {HUDGINS: replace(windows, filters=cleaning(None)).baseline(HUDGINS)}
+            )
+        if len(subjects) > 1:
+            yield from tasks(TRANSFER, LEFT_OUT, ours, "across_subjects", among=protocols[HELD_OUT])
+
+    def _faults(self) -> dict[str, dict[str, Any]]:
+        noise = {f"noise at {db:g} dB": {"snr_db": db} for db in self.settings.snr_db}
+        hum = {f"hum at {db:g} dB": {"hum_db": db} for db in self.settings.snr_db}
+        turned = {"ring turned": {"turn": "either way"}} if len(self.data.channels) >= SMALLEST_RING else {}
+        return {"none": {}, **noise, **hum, "dead electrode": {"dead_electrode": True}, **turned}
+
+
+def head_to_head_comparisons(params: dict[str, Any], **knobs: Any) -> dict[str, Comparison]:
+    """By dataset, with the papers' methods taken from the studies of ``params``."""
+    settings, comparisons = head_to_head_settings(params, **knobs), {}
+    for name in settings.datasets:
+        with blaming(f"{SECTION}.datasets"):
+            comparisons[name] = comparison = Comparison(settings, find_dataset(name), {}, {})
+        for key in ("window", "step"):
+            with blaming(f"{SECTION}.{key}, on {name}"):
+                to_samples(getattr(settings, key), comparison.data.fs, "a time", 4 if key == "window" else 1)
+        for label, study_name in settings.papers.items():
+            with blaming(f"{SECTION}.papers.{label}"):
+                if label in (DECODER, *BASELINES):
+                    raise InputError("that label is taken. Choose another.")
+                study = study_settings(params, study_name)
+                comparison.same_windows[label] = comparison.windows.paper(study.method, study.dataset)
+                comparison.own_form[label] = in_own_form(study.method, study.dataset, comparison.data)
+    return comparisons
+
+
+def most_training_trials(subjects: Subjects, held_out: Protocol, where: str) -> int:
+    """Of one gesture in any split. Every subject must have a split."""
+    most = 0
+    for subject in subjects.members:
+        if not (splits := make_splits(labels := pd.DataFrame(subject.labels), held_out)):
+            raise InputError(
+                f"{where}.{HELD_OUT} leaves subject {subject.name} no two gestures with trials on both "
+                "sides. Correct its label and test."
+            )
+        most = max(most, *(int(trial_ranks(labels, split).max()) + 1 for split in splits))
+    return most

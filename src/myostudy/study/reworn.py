@@ -1,0 +1,116 @@
+"""The section ``reworn``: the decoder and the baselines on a new placement, each with the same remedies."""
+
+from functools import cache
+from itertools import product
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from myostudy.core.errors import InputError, suggest
+from myostudy.core.lengths import to_samples
+from myostudy.core.settings import Settings, validated
+from myostudy.datasets.public import PublicDataset, find_dataset
+from myostudy.datasets.source import Dataset
+from myostudy.signals.filters import cleaning
+from myostudy.study.conditions import Condition, Fault, Use
+from myostudy.study.engine import AS_RECORDED, Plan, Reader
+from myostudy.study.head_to_head import most_training_trials
+from myostudy.study.methods import Learner, OnSignals
+from myostudy.study.named_methods import DECODER, LOG_COVARIANCE, LOG_TDAR, SameWindows
+from myostudy.study.remedied_lda import RemediedLDA
+from myostudy.study.scoring import Task
+from myostudy.study.settings import HELD_OUT, HeldOut, Time
+
+SECTION = "reworn"
+
+Label = Literal["subject", "arm", "session"]
+
+
+class Remedy(NamedTuple):
+    """``turns`` applies only where the electrodes form a ring."""
+
+    reworn: bool = False
+    turns: bool = False
+    use: Use = "as trained"
+
+
+REMEDIES = {
+    "none": Remedy(),
+    "new contact": Remedy(reworn=True),
+    "turns": Remedy(True, True),
+    "adapting": Remedy(True, True, "adapting"),
+    "calibrated": Remedy(True, True, "calibrated"),
+    "labelled": Remedy(True, True, "labelled"),
+}
+
+
+class Reworn(Settings):
+    """One block of the section."""
+
+    dataset: Dataset
+    window: Time
+    step: Time
+    held_out: HeldOut
+    ring: bool = False
+    placement: Literal["arm", "session"] | None = None
+    remedies: Annotated[list[str], Field(min_length=1)]
+    faults: dict[str, Fault] = Field(default_factory=lambda: {AS_RECORDED: Fault()}, min_length=1)
+    design_data: dict[Label, list[str]] = Field(default_factory=dict)
+
+    @field_validator("remedies")
+    @classmethod
+    def _are_known(cls, remedies: list[str]) -> list[str]:
+        for name in remedies:
+            if name not in REMEDIES:
+                raise ValueError(f"{name!r} is not a remedy. {suggest(name, REMEDIES)}")
+        return list(dict.fromkeys(remedies))
+
+    @model_validator(mode="after")
+    def _suits_its_data(self) -> Self:
+        if not self.dataset.public:
+            raise ValueError("dataset.public must name a public dataset, whose rate and mains are known.")
+        if self.lengths[0] > self.data.trial_seconds * self.data.fs:
+            raise ValueError(f"window is {self.window}, which is longer than every trial. Shorten it.")
+        return self
+
+    @property
+    def data(self) -> PublicDataset:
+        return find_dataset(self.dataset.public or "")
+
+    @property
+    def lengths(self) -> tuple[int, int]:
+        """The window and the step in samples."""
+        return to_samples(self.window, self.data.fs, "window", 8), to_samples(self.step, self.data.fs, "step")
+
+    def plan(self, read: Reader, name: str = "") -> Plan:
+        """Each remedy under each fault. The fault is the condition, and the ``remedy`` a label of its own."""
+        subjects, tasks, methods = read(self.dataset), [], cache(self._methods)
+        most_training_trials(subjects, self.held_out, f"{SECTION}.{name}")
+        for (condition, fault), remedy in product(self.faults.items(), self.remedies):
+            reworn, turns, use = REMEDIES[remedy]
+            labels = {"protocol": HELD_OUT, "condition": condition, "remedy": remedy}
+            met = Condition(
+                **fault.model_dump(), use=use, placement=self.placement or "subject", mains=self.data.mains
+            )
+            for label, method in methods(reworn, turns and self.ring).items():
+                tasks.append(Task(labels | {"method": label}, method, self.held_out, met))
+        return [(subjects, tasks)]
+
+    def _methods(self, reworn: bool, ring: bool) -> dict[str, Learner]:
+        windows = SameWindows(cleaning(self.data.mains), len(self.data.channels), *self.lengths)
+        if not reworn:
+            return {**windows.decoder_and_baselines()}
+        methods: dict[str, Learner] = {DECODER: windows.decoder(ring=ring, reworn=True)}
+        # A gain multiplies Hudgins's features, and the remedies take it to add.
+        for name in (LOG_TDAR, LOG_COVARIANCE):
+            methods[name] = OnSignals(
+                RemediedLDA(windows.baseline(name).settings, self.data.fs, *self.lengths, ring)
+            )
+        return methods
+
+
+def reworn_settings(params: dict[str, Any]) -> dict[str, Reworn]:
+    """Every block of the section, which may be absent."""
+    if not isinstance(section := params.get(SECTION, {}), dict):
+        raise InputError(f"{SECTION} must hold a block for each name; see docs/settings.md.")
+    return {name: validated(Reworn, block, f"{SECTION}.{name}") for name, block in section.items()}

@@ -1,0 +1,148 @@
+"""One job: fit and test each of a list of tasks on one set of trials."""
+
+import traceback
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from myostudy.core.errors import InputError
+from myostudy.core.trials import LABELS, Trial
+from myostudy.study.conditions import Condition, trial_ranks
+from myostudy.study.methods import PARTS, Chosen, Fitted, Learner, OnSignals, Outcome
+from myostudy.study.settings import Protocol
+from myostudy.study.splits import Split, make_splits
+from myostudy.study.trial_set import TrialSet
+
+REJECTED = "(rejected)"
+COUNTS = pa.schema(
+    {"run": pa.int64(), "split": pa.int64()}
+    | dict.fromkeys([*LABELS, "part", "predicted"], pa.string())
+    | {"windows": pa.int64()}
+)
+
+
+@dataclass(frozen=True)
+class Task:
+    """A method under a protocol and a condition. The ``labels`` name them, and change no result."""
+
+    labels: dict[str, str]
+    method: Learner
+    protocol: Protocol
+    condition: Condition = field(default_factory=Condition)
+
+
+class Record(NamedTuple):
+    """The result of one task for one subject, or for all if they are pooled.
+
+    ``counts`` says how many ``windows`` of each trial were ``predicted`` to be each gesture. ``fits`` has the
+    facts of each fitted model, and ``notes`` the kind and the detail of whatever was left out.
+    """
+
+    counts: pa.Table
+    fits: list[dict[str, Any]]
+    notes: dict[str, str]
+
+
+class Failure(NamedTuple):
+    reason: str
+    traceback: str
+
+
+def score_tasks(trials: Sequence[Trial], tasks: Sequence[Task], tested: str | None) -> list[Record | Failure]:
+    """Of pooled trials, only the splits that test the subject ``tested`` are scored, if one is named."""
+    whole, results = TrialSet(trials), list[Record | Failure]()
+    models: dict[int, dict[Hashable, Fitted | None]] = {}
+    for place, task in enumerate(tasks):
+        # A model is kept only as long as a later condition may need it.
+        is_needed_later = any(
+            t.method is task.method and t.protocol == task.protocol for t in tasks[place + 1 :]
+        )
+        kept = (models.setdefault if is_needed_later else models.pop)(id(task.method), {})
+        try:
+            results.append(_score(task, whole.narrowed(task.condition), tested, kept, is_needed_later))
+        except Exception as error:
+            results.append(_failure(error))
+    return results
+
+
+def _score(
+    task: Task, trials: TrialSet, tested: str | None, models: dict[Hashable, Fitted | None], keep: bool
+) -> Record:
+    method, condition, notes = task.method, task.condition, dict[str, str]()
+    counts, fits = [], list[dict[str, Any]]()
+    for split in _splits(task, trials, tested, notes):
+        if condition.train_trials and trial_ranks(trials.labels, split).max() + 1 < condition.train_trials:
+            notes["few_trials"] = str(condition.train_trials)
+        split = condition.with_fewer_trials(split, trials.labels)
+        # A decoder has no seed, so the runs of a fixed split share it.
+        seed = None if isinstance(method, OnSignals) else (task.protocol.model_dump_json(), split.number)
+        key = str([condition.channels, condition.among]), split.train.tobytes(), seed
+        fitted = models[key] if key in models else method.fit(trials, split)
+        if keep or seed is None:
+            models[key] = fitted
+        if fitted and fitted.facts.get("choices") == {}:
+            notes["unchosen"] = ""
+        met = trials.disturbed(split, condition)
+        for placement in condition.placements(split, trials.labels):
+            if outcome := fitted and method.decide(fitted, met, placement, condition):
+                counts.append(_count(outcome, split, trials))
+                fits.append(
+                    {"run": split.run, "subject": trials.subject, "split": split.number} | outcome.facts
+                )
+            else:
+                notes["too_short"] = ""
+    return Record(_table(counts, trials), fits, notes)
+
+
+def _splits(task: Task, trials: TrialSet, tested: str | None, notes: dict[str, str]) -> list[Split]:
+    if task.protocol.unit == "trial":
+        splits = trials.splits(task.protocol)
+        gestures = {gesture for split in splits for gesture in trials.gestures[split.test]}
+        if splits and (
+            untested := [name for code, name in enumerate(trials.gesture_names) if code not in gestures]
+        ):
+            notes["untested"] = ", ".join(untested)
+    elif isinstance(task.method, OnSignals | Chosen):
+        notes["whole_trials"] = ""
+        return []
+    else:
+        splits = make_splits(trials.labels.iloc[task.method.trial_of_row(trials)], task.protocol)
+    if not splits:
+        notes["no_split"] = task.protocol.unit
+    return [split for split in splits if tested is None or trials.trials[split.test[0]].subject == tested]
+
+
+def _count(outcome: Outcome, split: Split, trials: TrialSet) -> np.ndarray:
+    """Rows of run, split, trial, part, predicted gesture and windows."""
+    shape = len(trials.trials), len(PARTS), len(trials.gesture_names) + 1
+    cells, windows = np.unique(np.ravel_multi_index(outcome[:3], shape), return_counts=True)
+    where = np.full((len(cells), 2), [split.run, split.number])
+    return np.column_stack([where, *np.unravel_index(cells, shape), windows])
+
+
+def _table(counts: list[np.ndarray], trials: TrialSet) -> pa.Table:
+    run, split, trial, part, predicted, windows = np.concatenate([np.empty((0, 6), int), *counts]).T
+    labels = trials.remember(
+        "labels", lambda: [pa.array([t.labels[n] for t in trials.trials]) for n in LABELS]
+    )
+    names = pa.array(PARTS).take(part), pa.array([*trials.gesture_names, REJECTED]).take(predicted)
+    return pa.table([run, split, *(label.take(trial) for label in labels), *names, windows], schema=COUNTS)
+
+
+def _failure(error: Exception) -> Failure:
+    """Point at the last line of the user's own code, if there is one."""
+    if isinstance(error, InputError):
+        return Failure(str(error), "")
+    ours = str(Path(__file__).parents[1])
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith(ours)]
+    own = [
+        frame
+        for frame in frames
+        if "site-packages" not in frame.filename and "lib/python" not in frame.filename
+    ]
+    where = f" (in {own[-1].name}, line {own[-1].lineno} of {Path(own[-1].filename).name})" if own else ""
+    return Failure(f"{type(error).__name__}: {error}{where}", "".join(traceback.format_exception(error)))
