@@ -18,7 +18,7 @@ export JUPYTER_CONFIG_DIR := $(CURDIR)/.cache/jupyter/config
 export JUPYTER_DATA_DIR := $(CURDIR)/.cache/jupyter/data
 export JUPYTER_RUNTIME_DIR := $(CURDIR)/.cache/jupyter/runtime
 
-.PHONY: help install reports site test lint verify lab bench requirements.txt
+.PHONY: help install reports site test lint verify spot-check lab bench requirements.txt
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z.]+:.*## / { printf "make %-17s %s\n", $$1, $$2 }' Makefile
@@ -41,8 +41,11 @@ lint: install ## Check style, types, the order of the folders and the dependenci
 	.venv/bin/lint-imports --no-cache
 	$(RUN) -m deptry src
 
-verify: install ## Recompute every table and compare it with the committed one
-	$(RUN) -m myostudy.pipeline verify
+verify: install ## Recompute everything, or one STUDY, with no store, and compare with what is committed
+	$(RUN) -m myostudy.pipeline verify $(STUDY)
+
+spot-check: install ## The same for two studies, and for one subject of every other stage that trains
+	$(RUN) -m myostudy.pipeline spot-check simulated islam
 
 lab: install ## Open JupyterLab
 	PATH="$$PWD/.venv/bin:$$PATH" $(RUN) -m jupyterlab --ip=127.0.0.1 --allow-root \

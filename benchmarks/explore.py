@@ -2,8 +2,10 @@
 
 import time
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from myostudy.notebook.explore.panel import Explorer
+from myostudy.study.store import Store
 
 TARGET_SECONDS = 2
 
@@ -18,6 +20,8 @@ def main() -> None:
     started = time.perf_counter()
     explorer = Explorer("simulated", Path(__file__).resolve().parents[1])
     controls, opening = explorer.controls, time.perf_counter() - started
+    # Stored results would answer at once.
+    explorer.session.store = Store(Path((empty := TemporaryDirectory()).name))
     print(f"Seconds until the pictures are drawn. Target: {TARGET_SECONDS} s for each move within a study.\n")
     print("| Study | Opening it | Subject | Filter | Window | Features | Slowest classifier | Met |")
     print("|---|---|---|---|---|---|---|---|")
@@ -39,6 +43,7 @@ def main() -> None:
         assert not explorer.button.disabled, explorer.status.value
         cells = " | ".join(f"{value:.2f}" for value in seconds)
         print(f"| {study} | {cells} | {'yes' if max(seconds[1:]) <= TARGET_SECONDS else 'no'} |")
+    empty.cleanup()
 
 
 if __name__ == "__main__":

@@ -24,12 +24,13 @@ DESIGN = {
 
 def measure(subjects: int) -> None:
     import numpy as np
-    from myostudy.study.plans import run_sweep
 
     from myostudy.datasets.simulate import simulate_subject
-    from myostudy.datasets.source import Source
-    from myostudy.datasets.store import Subjects, store_trials
+    from myostudy.datasets.store import read_subjects
+    from myostudy.study.comparisons import sweep_plan
+    from myostudy.study.engine import run
     from myostudy.study.settings import read_params, study_settings
+    from myostudy.study.store import Store
 
     dataset = {"path": ".", "pattern": "{subject}_{gesture}_{trial}.npy", "fs": DESIGN["fs"]}
     params = read_params(Path(__file__).parents[1] / "params.yaml")
@@ -39,8 +40,7 @@ def measure(subjects: int) -> None:
             for trial in simulate_subject(subject, **DESIGN):
                 np.save(Path(recordings, f"{subject}_{trial.gesture}_{trial.trial}.npy"), trial.signal)
         size, started = sum(file.stat().st_size for file in Path(recordings).iterdir()), time.perf_counter()
-        store_trials(Source(study.dataset, Path(recordings)), Path(work))
-        run_sweep(Subjects.open(Path(work)), study)
+        run(sweep_plan(study, lambda d: read_subjects(d, Path(recordings), Path(work))), Store(Path(work)))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     print(size / 1e6, peak / 1e6, time.perf_counter() - started)
 

@@ -20,6 +20,19 @@ def test_the_example_runs(readme, root, monkeypatch, capsys):
     assert printed.count("T-T") > printed.count("I-I") + printed.count("L-L")
 
 
+@pytest.mark.parametrize("page", ["README.md", "docs/evaluate.md"])
+def test_the_example_of_evaluate_runs(root, page, tmp_path, monkeypatch):
+    if not (root / "data" / "3dc").is_dir():
+        pytest.skip("data/3dc is not here; `myostudy fetch 3dc` gets it")
+    for name in ("data", "predictions"):
+        (tmp_path / name).symlink_to(root / name)
+    monkeypatch.chdir(tmp_path)
+    examples = re.findall(r"```python\n(.*?)```", (root / page).read_text("utf-8"), re.DOTALL)
+    exec(next(example for example in examples if "evaluate(" in example), names := {})
+    assert names["results"].compare("mine")["rival"].tolist() == ["decoder", "Islam and Alam"]
+    assert names["results"].scores["accuracy"].min() > 60
+
+
 def test_the_comparison_is_that_of_the_head_to_head(readme, root):
     # The last digit may differ on another processor.
     reported = pd.read_csv(root / "reports/head_to_head/headline.csv").filter(like="per window")

@@ -31,7 +31,7 @@ __all__ = [
     "read_recording",
 ]
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {

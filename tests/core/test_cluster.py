@@ -8,18 +8,19 @@ import subprocess
 import sys
 import threading
 import time
-from collections import UserList
+from contextlib import suppress
 from socketserver import BaseRequestHandler, TCPServer
 
 import pandas as pd
 import pytest
-from myostudy.study.plans import run_sweep
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.pipeline import make_pipeline
 
+from myostudy import Features, evaluate, open_dataset
 from myostudy.core import cluster
 from myostudy.core.errors import InputError
 from myostudy.core.jobs import run_jobs
-from myostudy.datasets.simulate import simulate_subject
-from myostudy.study.settings import read_params, study_settings
+from myostudy.datasets.simulate import write_simulation
 
 distributed = pytest.importorskip("distributed")
 
@@ -66,31 +67,35 @@ def start_workers(dask, address, count):
     return workers
 
 
-def test_a_sweep_that_loses_a_worker_gives_the_local_table(dask, scheduler, root, tmp_path, monkeypatch):
-    study = study_settings(read_params(root / "params.yaml"), "simulated")
+def test_an_evaluation_that_loses_a_worker_gives_the_local_table(dask, scheduler, tmp_path, monkeypatch):
     design = {"gestures": ["fist", "point", "open"], "trials": 6, "channels": 2, "fs": 1000, "seconds": 0.6}
-    subjects = [simulate_subject(subject, **design) for subject in range(1, 6)]
+    write_simulation(tmp_path / "emg", subjects=5, **design)
+    data = [open_dataset(tmp_path / "emg", pattern="{subject}/{gesture}-{trial}.csv", fs=1000)]
+
+    def predictions(classifier):
+        methods = {"mine": make_pipeline(Features("hudgins"), classifier), "ours": "ibrahimy"}
+        return evaluate(methods, data, cache=False).predictions
+
     monkeypatch.delenv("MYOSTUDY_SCHEDULER", raising=False)
     monkeypatch.setenv("MYOSTUDY_WORKERS", "1")
-    local = run_sweep(subjects, study)
+    local = predictions(LinearDiscriminantAnalysis())
 
-    class Fatal(UserList):
-        """Trials that kill the first worker to work on them."""
+    class Fatal(LinearDiscriminantAnalysis):
+        """It kills the first worker that fits it."""
 
-        def __iter__(self):
-            if not (tmp_path / "killed").exists():
-                (tmp_path / "killed").write_text(str(os.getpid()))
+        def fit(self, X, y):
+            with suppress(FileExistsError), (tmp_path / "killed").open("x") as file:
+                print(os.getpid(), end="", file=file, flush=True)
                 os.kill(os.getpid(), signal.SIGKILL)
-            return iter(self.data)
+            return super().fit(X, y)
 
     workers = start_workers(dask, scheduler[1], 2)
     monkeypatch.setenv("MYOSTUDY_SCHEDULER", scheduler[1])
-    remote = run_sweep([*subjects[:2], Fatal(subjects[2]), *subjects[3:]], study)
+    remote = predictions(Fatal())
 
     assert [str(w.pid) for w in workers if w.poll() is not None] == [(tmp_path / "killed").read_text()]
-    assert local.predictions["subject"].nunique() == 5
-    for table in ("predictions", "choices"):
-        pd.testing.assert_frame_equal(remote.tables[table], local.tables[table], check_exact=True)
+    assert local["subject"].nunique() == 5
+    pd.testing.assert_frame_equal(remote, local)
 
 
 def test_each_way_for_a_cluster_to_fail_is_explained(dask, scheduler, monkeypatch):

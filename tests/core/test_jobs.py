@@ -39,10 +39,10 @@ def test_results_are_the_same_to_the_last_bit(workers):
 
     with threadpool_limits(1):
         expected = [job(seed) for seed in range(6)]
-    np.testing.assert_array_equal(run(job, range(6)), expected)
+    np.testing.assert_array_equal(np.sort(run(job, range(6)), axis=0), np.sort(expected, axis=0))
 
 
-def test_results_keep_their_order_when_a_later_job_ends_first(tmp_path):
+def test_a_slow_job_holds_no_finished_result_back(tmp_path):
     def job(item):
         deadline = time.monotonic() + 60
         while item == 0 and not (tmp_path / "2").exists() and time.monotonic() < deadline:
@@ -51,7 +51,7 @@ def test_results_keep_their_order_when_a_later_job_ends_first(tmp_path):
         return item, os.getpid()
 
     items, processes = zip(*run(job, range(6)), strict=True)
-    assert items == (0, 1, 2, 3, 4, 5)
+    assert items[0] == 1 and sorted(items) == [0, 1, 2, 3, 4, 5]
     assert len(set(processes) - {os.getpid()}) == 2
 
 
@@ -96,13 +96,13 @@ def test_a_jobs_error_reaches_the_caller(workers):
 
     with pytest.raises(InputError, match="subject 1 is flat"):
         run(job, range(4))
-    assert run(abs, [-1, -2]) == [1, 2]
+    assert sorted(run(abs, [-1, -2])) == [1, 2]
 
 
 def test_a_lost_worker_is_explained_and_replaced():
     with pytest.raises(InputError, match="MYOSTUDY_WORKERS below 2"):
         run(os._exit, [1, 1])
-    assert run(abs, [-1, -2]) == [1, 2]
+    assert sorted(run(abs, [-1, -2])) == [1, 2]
 
 
 @pytest.mark.skipif(os.name != "posix", reason="only there can a worker tell")

@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 from scipy import integrate, signal, stats
+from scipy.linalg import logm
 from statsmodels.regression.linear_model import burg, yule_walker
 
+from myostudy import extract_features
 from myostudy.features import feature_matrix
 from myostudy.features.options import ESTIMATORS
 
@@ -142,3 +144,12 @@ def test_the_prediction_error_is_the_noise_that_drove_the_process(estimator):
     assert np.exp(whole("ar_error", PROCESS[:, None], estimator=estimator)) == pytest.approx(
         NOISE.var(), rel=0.01
     )
+
+
+def test_the_logarithms_are_numpys_and_scipys_and_survive_a_dead_channel():
+    x = np.random.default_rng(0).normal(size=(250, 3)) @ np.triu(np.ones((3, 3)))
+    names, plain = ["log_mav", "log_wl", "log_covariance"], extract_features(x, ["mav", "wl"], window=250)
+    expected = [*np.log(plain.iloc[0]), *logm(x.T @ x / 250)[np.triu_indices(3)]]
+    np.testing.assert_allclose(extract_features(x, names, window=250).iloc[0], expected)
+    dead = extract_features(x * [1, 0, 1], names, window=250).iloc[0]
+    assert dead["log_mav_ch2"] == pytest.approx(dead["log_mav_ch3"] + np.log(1e-6))

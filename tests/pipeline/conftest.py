@@ -19,18 +19,22 @@ STEP = """
 from pathlib import Path
 Path("reports", study, "{step}", "scores.csv").write_text("subject,accuracy\\n1,91.5\\n")
 """
+# The real check of a small project stays, since it works out what each stage depends on.
 STAGES = """
-from functools import partial
-from pathlib import Path
-def write(folder, name=""):
-    Path("work", folder, name).mkdir(parents=True, exist_ok=True)
-    Path("work", folder, name, "result").write_text("")
+def write(*folder):
+    Path(*folder).mkdir(parents=True, exist_ok=True)
+    Path(*folder, "result").write_text("")
+    log_stage(1, 1)
+real_check = check
 def check():
-    for study in ("simulated", "real"):
-        write("settings", "readings"), Path(f"work/settings/readings/{study}.json").write_text("")
-    Path("work/settings/studies.json").write_text(Path("params.yaml").read_text())
-    write("contest"), write("reworn"), Path("work/settings-checked").write_text("")
-read, sweep, rivals, readings = (partial(write, to) for to in ("trials", "sweep", "rivals", "readings"))
+    real_check()
+    write("predictions", "head_to_head"), write("predictions", "reworn")
+check_file = lambda path: None
+head_to_head_comparisons = lambda params: {}
+read = partial(write, "work", "trials")
+sweep = rivals = readings = lambda name, folder: write(folder)
+from myostudy.pipeline import inputs
+inputs.head_to_head_comparisons = head_to_head_comparisons
 """
 METRICS = """Path("reports", study, "metrics.json").write_text('{"accuracy": 91.5}')"""
 SUMMARY = """
@@ -73,8 +77,13 @@ class Project:
         self.write_notebook("summary", SUMMARY)
         self.write_notebook("head_to_head", "pass")
         self.write_notebook("reworn", "pass")
-        shutil.copytree(Path(myostudy.__file__).parent, self.root / "src/myostudy")
-        (self.root / "src/myostudy/pipeline/stages.py").write_text(STAGES)
+        shutil.copytree(
+            Path(myostudy.__file__).parent,
+            self.root / "src/myostudy",
+            ignore=shutil.ignore_patterns("*.nb[ci]"),
+        )
+        with (self.root / "src/myostudy/pipeline/stages.py").open("a") as stand_ins:
+            stand_ins.write(STAGES)
         (self.root / ".dvc").mkdir()
         stages = read_yaml(CHECKOUT / "dvc.yaml")
         del stages["stages"]["paper"]
@@ -85,6 +94,7 @@ class Project:
             ".dvcignore",
             ".gitattributes",
             ".gitignore",
+            "methods.py",
         ):
             shutil.copy(CHECKOUT / name, self.root / name)
         self.git("init")

@@ -1,4 +1,4 @@
-"""What release 0.1.0 made still works: a compendium and a decoder."""
+"""What releases 0.1.0 and 0.2.0 made still works: a compendium and a decoder of each."""
 
 import tarfile
 from io import BytesIO
@@ -10,19 +10,21 @@ import pytest
 
 from myostudy import _legacy
 from myostudy.cli import main
+from myostudy.notebook import open_study
 from myostudy.pipeline.compare import compare, read_tables
 from myostudy.pipeline.project import dvc, git
 
 
 @pytest.fixture
-def released(tmp_path, monkeypatch, one_worker):
-    with tarfile.open(Path(__file__).with_name("released") / "0.1.0.tar.xz") as archive:
+def released(request, tmp_path, monkeypatch, one_worker):
+    with tarfile.open(Path(__file__).with_name("released") / f"{request.param}.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")
     monkeypatch.chdir(tmp_path)
     git(tmp_path / "study", "init")
     return tmp_path / "study"
 
 
+@pytest.mark.parametrize("released", ["0.1.0"], indirect=True)
 def test_the_compendium_reproduces_unchanged_with_the_users_own_edit(released):
     before, path = dict(read_tables(released / "reports")), released / "notebooks/02_segmentation.ipynb"
     notebook = nbformat.read(path, 4)
@@ -41,6 +43,24 @@ def test_the_compendium_reproduces_unchanged_with_the_users_own_edit(released):
     assert "My window is 200 ms." in (released / "site/my_study/02_segmentation.html").read_text("utf-8")
 
 
+@pytest.mark.parametrize("released", ["0.2.0"], indirect=True)
+def test_the_compendium_of_0_2_opens_with_its_results_and_reproduces_unchanged(released, monkeypatch):
+    before, stored = (
+        dict(read_tables(released / "reports")),
+        released / "work/rivals/my_study/predictions.parquet",
+    )
+    old = pd.read_parquet(stored)
+    monkeypatch.chdir(released)
+    opened = open_study("my_study").classifiers.predictions[old.columns]
+    pd.testing.assert_frame_equal(*(t.sort_values(list(old), ignore_index=True) for t in (old, opened)))
+    assert dvc(released, "repro") == 0
+    comparison = compare(before, read_tables(released / "reports"))
+    assert comparison.agrees and comparison.tables > 15, comparison.report()
+    assert (pd.read_csv(released / "reports/my_study/04_classifiers/timings.csv")["mean"] > 0).all()
+    assert len(pd.read_parquet(stored)) == len(old)
+
+
+@pytest.mark.parametrize("released", ["0.1.0", "0.2.0"], indirect=True)
 def test_the_saved_decoder_gives_the_same_decisions(released):
     assert main(["predict", "decoder.npz", "emg/2/fist-1.csv", "--fs", "500", "--out", "now.csv"]) == 0
     pd.testing.assert_frame_equal(pd.read_csv("now.csv"), pd.read_csv("predicted.csv"))

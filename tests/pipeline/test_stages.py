@@ -16,6 +16,7 @@ from myostudy.core.errors import InputError
 from myostudy.core.yaml_text import read_yaml
 from myostudy.pipeline import stages, verify
 from myostudy.pipeline.compare import read_tables
+from myostudy.pipeline.reproduce import summary
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:dvc")
 
@@ -70,6 +71,17 @@ def test_offline_runs_what_it_can_and_leaves_the_rest(offline):
     assert (root / "reports/real/04_classifiers/scores.csv").read_text() == "committed"
     assert (root / "data.dvc").read_text() == DATA_DVC
     assert not (root / "reports/claims.csv").exists()
+    assert "Trained: sweep@simulated (1 of 1 results), rivals@" in offline.output
+    assert "Notebooks run: preprocessing@simulated, " in offline.output
+
+
+def test_the_summary_tells_what_was_computed_from_what_was_up_to_date():
+    names = ["check", "read@a", "sweep@a", "rivals@a", "readings@a", "statistics@a", "report@a"]
+    assert summary(names, "sweep@a 0 30\nrivals@a 5 20\nreport@a 0 0\n").splitlines() == [
+        "Trained: rivals@a (5 of 20 results).",
+        "Notebooks run: report@a.",
+        "Up to date: the predictions of 2 of 3 stages, and 1 of 2 notebooks.",
+    ]
 
 
 def test_second_run_does_nothing_and_metrics_and_dag_work(finished):
@@ -86,11 +98,16 @@ def stale_training(root):
 
 
 @pytest.mark.parametrize(
-    ("key", "trained"),
-    [("dataset", {"read"}), ("filters", {"sweep", "rivals"}), ("rivals", {"rivals"}), ("claims", set())],
+    ("key", "value", "trained"),
+    [
+        ("dataset", {"path": "recordings"}, {"read"}),
+        ("filters", [], {"sweep", "rivals"}),
+        ("rivals", {}, {"rivals"}),
+        ("claims", {"accuracy": {"statement": ".", "kind": "reaches", "published": 90}}, set()),
+    ],
 )
-def test_a_changed_setting_trains_only_what_it_can_change(copy, key, trained):
-    changed = copy.study("recordings") | {key: {"path": "recordings"}}
+def test_a_changed_setting_trains_only_what_it_can_change(copy, key, value, trained):
+    changed = copy.study("recordings") | {key: value}
     copy.write_params({"studies": {"simulated": changed}})
     assert stale_training(copy.root) == trained
     assert copy.run("dvc", "repro", "--single-item", "check")[0] == 0
@@ -100,27 +117,46 @@ def test_a_changed_setting_trains_only_what_it_can_change(copy, key, trained):
 def test_the_check_notes_every_setting_for_the_chapters(empty, monkeypatch):
     study = empty.study("data/3dc") | {"dataset": {"path": "data/3dc", "public": "3dc"}}
     (empty.root / "params.yaml").write_text(json.dumps({"format": 1, "studies": {"mine": study}}))
+    (empty.root / "dvc.yaml").write_text("stages: {check: {deps: []}}")
     monkeypatch.chdir(empty.root)
     stages.check()
     assert json.loads((empty.root / "work/settings/studies.json").read_text()) == {"mine": study}
 
 
+NOTEBOOKS = {"preprocessing", "segmentation", "feature_sweep", "classifiers", "statistics", "report"}
+NOTEBOOKS |= {"summary", "head_to_head", "reworn"}
+TRAINING = {"sweep", "rivals", "readings"}
+LOGIC = ("\nfrom ", "\nEDITED = 1\nfrom ")
+
+
 @pytest.mark.parametrize(
-    ("file", "trained"),
+    ("edits", "rerun"),
     [
-        ("src/myostudy/readers/table.py", {"read"}),
-        ("src/myostudy/features/amplitude.py", {"sweep", "rivals"}),
-        ("src/myostudy/decoder/model.py", {"rivals"}),
-        ("src/myostudy/results/verdicts.py", set()),
-        ("src/myostudy/notebook/draw/style.py", set()),
-        ("notebooks/03_feature_sweep.ipynb", set()),
+        (
+            {
+                "cli/train.py": LOGIC,
+                "core/terminal.py": LOGIC,
+                "pipeline/book/pages.py": LOGIC,
+                "decoder/describer.py": ("Check its electrode", "Look at it"),
+                "signals/filters.py": ("Lower it.", "Take a lower one."),
+                "features/amplitude.py": ('"""Features of', '# A comment.\n"""All features of'),
+            },
+            set(),
+        ),
+        ({"signals/checks.py": ("They are kept", "They stay")}, {"preprocessing", "report"}),
+        ({"readers/table.py": LOGIC}, {"read", "readings"}),
+        ({"decoder/model.py": LOGIC}, TRAINING | {"reworn"}),
+        ({"features/amplitude.py": LOGIC}, TRAINING | NOTEBOOKS),
+        ({"results/verdicts.py": LOGIC}, NOTEBOOKS),
     ],
 )
-def test_an_edit_trains_only_what_it_can_change(copy, file, trained):
-    with (copy.root / file).open("a") as edited:
-        edited.write("\n")
-    assert stale_training(copy.root) == trained
-    assert "feature_sweep@simulated" in stale(copy.root)
+def test_an_edit_reruns_only_what_it_can_change(copy, edits, rerun):
+    for name, (old, new) in edits.items():
+        text = (file := copy.root / "src/myostudy" / name).read_text("utf-8")
+        assert old in text
+        file.write_text(text.replace(old, new, 1), "utf-8")
+    assert copy.run("dvc", "repro", "--single-item", "check")[0] == 0
+    assert {name.partition("@")[0] for name in stale(copy.root)} == rerun
 
 
 def test_another_study_leaves_this_one_alone(copy):
@@ -200,7 +236,10 @@ def verifiable(copy, finished, monkeypatch):
     """Verify with the finished project's reports in place of a second run of its stages."""
 
     def recompute(scratch, *arguments):
-        assert not any((scratch / name).exists() for name in ("reports", "dvc.lock", "work", ".dvc/cache"))
+        assert not any(
+            (scratch / name).exists()
+            for name in ("reports", "predictions", "dvc.lock", "work", ".cache", ".dvc/cache")
+        )
         shutil.copytree(finished.root / "reports", scratch / "reports")
         return 0
 
@@ -209,7 +248,7 @@ def verifiable(copy, finished, monkeypatch):
 
 
 def test_verify_passes_and_changes_nothing(verifiable, capsys):
-    assert verify.verify(verifiable.root) == 0
+    assert verify.verify(root=verifiable.root) == 0
     assert "Compared 15 cells in 9 tables" in capsys.readouterr().out
     assert verifiable.git("status", "--porcelain") == ""
 
@@ -219,7 +258,7 @@ def test_verify_fails_on_one_altered_number_even_if_the_lock_records_it(verifiab
     with chdir(verifiable.root), Repo() as repo:
         repo.commit(force=True)
     verifiable.commit()
-    assert verify.verify(verifiable.root) == 1
+    assert verify.verify(root=verifiable.root) == 1
     assert "claims.csv, row 1, held_out: 81.5 became 91.5" in capsys.readouterr().out
 
 
@@ -235,7 +274,7 @@ def test_verify_refuses_a_stale_lock(verifiable):
     verifiable.write_params({"studies": {"simulated": verifiable.study("recordings", statistics={})}})
     (verifiable.root / "reports/claims.csv").unlink()
     with pytest.raises(InputError) as refusal:
-        verify.verify(verifiable.root)
+        verify.verify(root=verifiable.root)
     for reason in (
         "05_statistics.ipynb is modified",
         "studies.simulated.statistics",
@@ -248,7 +287,7 @@ def test_verify_fails_without_the_data(verifiable, monkeypatch):
     monkeypatch.setenv("MYOSTUDY_MIRROR", str(verifiable.root / "no mirror"))
     verifiable.write_params({"studies": {"real": verifiable.study("data/3dc")}})
     with pytest.raises(InputError, match="3dc is unavailable"):
-        verify.verify(verifiable.root)
+        verify.verify(root=verifiable.root)
 
 
 def test_a_stage_that_read_an_older_output_or_has_never_run_is_stale():

@@ -1,8 +1,7 @@
 import pandas as pd
 import pytest
-from myostudy.results.rates import bit_transfer_rate, subject_measures
 
-from myostudy.results.accuracy import blind_accuracy, decide
+from myostudy.results.accuracy import bit_transfer_rate, blind_accuracy, decide, subject_measures
 from myostudy.results.headline import judge
 
 KEYS = {"method": "m", "protocol": "held_out", "run": 0, "split": 0, "subject": "1", "arm": "", "session": ""}

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from myostudy.study.plans import compare_classifiers, run_sweep
+from helpers import compare_classifiers, run_sweep
 
 from myostudy.datasets.simulate import simulate_subject
 from myostudy.datasets.source import Source

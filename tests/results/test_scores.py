@@ -1,11 +1,17 @@
 import numpy as np
 import pandas as pd
 import pytest
-from myostudy.results.rates import bit_transfer_rate, gesture_rates, subject_measures
 from sklearn.metrics import confusion_matrix, multilabel_confusion_matrix
 
 from myostudy.core.errors import InputError
-from myostudy.results.accuracy import accuracy, confusion, decide
+from myostudy.results.accuracy import (
+    accuracy,
+    bit_transfer_rate,
+    confusion,
+    decide,
+    gesture_rates,
+    subject_measures,
+)
 
 KEYS = {"method": "m", "protocol": "held_out", "run": 0, "split": 0, "subject": "1", "arm": "", "session": ""}
 

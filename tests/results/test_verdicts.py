@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from myostudy.study.predictions import Results
-from myostudy.study.variants import classifier_variants, sweep_variants
 from scipy import stats
 from statsmodels.stats.proportion import proportion_confint
 
 from myostudy import InputError
 from myostudy.results.findings import Findings
 from myostudy.results.rules import RULES
+from myostudy.results.tables import Results
 from myostudy.results.verdicts import COLUMNS, claims_table, verdict
+from myostudy.study.comparisons import classifier_variants, sweep_variants
 
 PROTOCOLS = {name: {"kind": "folds", "folds": 2} for name in ("as_published", "held_out")}
 # The study's own window is 200 ms.

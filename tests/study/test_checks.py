@@ -10,7 +10,7 @@ from myostudy import InputError
 from myostudy.classifiers.catalogue import CLASSIFIERS
 from myostudy.core.settings import set_key
 from myostudy.signals.filters import FILTERS
-from myostudy.study import claims, settings
+from myostudy.study import conditions, settings
 from myostudy.study.checks import check_file, check_loops
 from myostudy.study.settings import read_params
 
@@ -77,6 +77,17 @@ def test_settings_of_format_1_still_pass():
         ("studies.emayavaramban.filters.0.rate", 300, r"filters.2 \(chebyshev_bands\): .*Nyquist"),
         ("studies.arica_arms.dataset.interval", ["5 s", "20 s"], "dataset.interval"),
         ("studies.simulated.sweep.factors.window.levels", ["3 s"], "sweep.factors.window: 3 s: .*longer"),
+        (
+            "studies.simulated.rivals.our decoder.smoothing",
+            "mean",
+            "rivals.our decoder: .*no smoothing 'mean'",
+        ),
+        ("studies.simulated.rivals.our decoder.rng", True, "rivals.our decoder: 'rng'.*Did you mean 'ring'"),
+        ("studies.simulated.rivals.LDA.features", ["rmss"], "rivals.LDA: features: .*Did you mean 'rms'"),
+        ("studies.simulated.rivals.LDA.features", {"scale": "none"}, "rivals.LDA.features: .*'scaling'"),
+        ("studies.simulated.rivals.LDA.kind", "sklearn.svm.SVCC", "rivals.LDA: .*Did you mean 'SVC'"),
+        ("studies.simulated.rivals.LDA.kind", "sklearn.decomposition.PCA", "must give a classifier"),
+        ("studies.simulated.features.names", ["nowhere.peak"], "nowhere.peak cannot be imported"),
         ("studies.simulated.rivals.our decoder.window", "soon", "rivals.our decoder: window must"),
     ],
 )
@@ -92,7 +103,7 @@ def test_broken_yaml_names_the_file_and_line(tmp_path):
 
 
 def test_every_setting_is_documented(root):
-    models = [v for module in (claims, settings) for v in vars(module).values() if isinstance(v, type)]
+    models = [v for v in [*vars(settings).values(), conditions.Fault] if isinstance(v, type)]
     keys = {
         key
         for model in models

@@ -3,8 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from myostudy.study.plans import compare_classifiers, run_sweep, score_methods
-from myostudy.study.variants import sweep_variants
+from helpers import compare_classifiers, run_sweep, score_methods
 from sklearn.decomposition import PCA
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -13,6 +12,7 @@ from sklearn.svm import SVC
 from myostudy import InputError, extract_features
 from myostudy.classifiers.transforms import RankLimitedPCA
 from myostudy.results.accuracy import accuracy, decide
+from myostudy.study.comparisons import sweep_variants
 
 pytestmark = pytest.mark.usefixtures("one_worker")
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from myostudy.study.plans import run_sweep, score_methods
+from helpers import run_sweep, score_methods
 
 from myostudy.core.trials import Trial
 from myostudy.results.accuracy import accuracy, accuracy_by_part, decide

@@ -7,6 +7,7 @@ import os
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
 from functools import partial
@@ -73,6 +74,8 @@ def _count_workers() -> int:
 
 
 def _run_on_cores(workers: int, jobs: Iterable[Callable[[], Result]]) -> Iterator[Result]:
+    # joblib replaces a worker that has grown, as one does with a large subject. No job is lost by that.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
     pool = joblib.Parallel(
         workers,
         return_as="generator_unordered",

@@ -5,10 +5,18 @@ saves those. ``explain`` gives the formulas of a study's own steps, and ``say`` 
 users' names stay text.
 """
 
+from myostudy.core.lengths import to_samples
 from myostudy.notebook import draw, explain
 from myostudy.notebook.display import say, say_each
 from myostudy.notebook.explore.panel import Explorer
-from myostudy.notebook.opened import open_head_to_head, open_reworn, open_studies, open_study, public_trials
+from myostudy.notebook.opened import (
+    check_parameter,
+    open_head_to_head,
+    open_reworn,
+    open_studies,
+    open_study,
+    public_trials,
+)
 from myostudy.notebook.page import Page
 from myostudy.results import sentences, verdicts
 from myostudy.results.accuracy import spread
@@ -21,6 +29,7 @@ open_contest = open_head_to_head  # Its name in release 0.2.
 __all__ = [
     "Explorer",
     "Page",
+    "check_parameter",
     "describe_classifiers",
     "describe_levels",
     "draw",
@@ -36,6 +45,7 @@ __all__ = [
     "say_each",
     "sentences",
     "spread",
+    "to_samples",
     "verdicts",
     "where_verdicts_change",
 ]

@@ -1,15 +1,17 @@
 """Open a study, the head-to-head or the re-worn electrodes: its settings, its trials and its results."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import getitem
 from typing import Any
 
 import pandas as pd
 
 from myostudy.classifiers.catalogue import make_classifier
 from myostudy.core.errors import InputError, suggest
-from myostudy.core.terminal import announce
+from myostudy.core.terminal import announce, warn
 from myostudy.core.trials import Trial
 from myostudy.datasets.public import load_subject
 from myostudy.datasets.store import Subjects
@@ -70,7 +72,17 @@ def open_study(study: "str | OpenStudy", **knobs: Any) -> "OpenStudy":
             raise InputError(f"open_study has no parameter {knob!r}. {suggest(knob, KNOBS)}")
     changes = {KNOBS[knob]: value for knob, value in knobs.items() if value is not None}
     project = Project()
-    return OpenStudy(name, project.study(name).changed(changes, f"studies.{name}"), project)
+    own = project.study(name)
+    if "dataset.gestures" in changes and own.dataset.example not in changes["dataset.gestures"]:
+        changes = {"dataset.example": None} | changes
+    settings = own.changed(changes | {"claims": {}}, f"studies.{name}")
+    # A claim about a factor, a rival or a protocol that is gone cannot be judged.
+    for key, claim in own.claims.items():
+        with suppress(InputError):
+            settings = settings.changed({"claims": {**settings.claims, key: claim}})
+    if settings.segments.kind == "trial" and {"segments.window", "segments.step"} & set(changes):
+        warn([f"{name} takes each trial whole, so window and step change nothing."])
+    return OpenStudy(name, settings, project)
 
 
 def open_studies(names: Sequence[str] | None = None) -> list["OpenStudy"]:
@@ -108,6 +120,14 @@ def open_reworn(**knobs: Any) -> RewornTables:
     return RewornTables(blocks, predictions)
 
 
+def check_parameter(name: str, value: object, allowed: Sequence[object]) -> None:
+    """Refuse a notebook's parameter by name, before it can fail further down."""
+    if value not in allowed:
+        is_range = isinstance(allowed, range)
+        remedy = f"Choose from {allowed[0]} to {allowed[-1]}." if is_range else suggest(value, allowed)
+        raise InputError(f"{name} cannot be {value!r}. {remedy}")
+
+
 def public_trials(dataset: str, subject: object) -> list[Trial]:
     """One subject's trials of a public dataset, as they were recorded."""
     return load_subject(dataset, find_root() / "data" / dataset, str(subject))
@@ -120,12 +140,24 @@ class OpenStudy:
         self.name, self.settings, self.project, self.root = name, settings, project, project.root
         self.per = settings.segments.decide_per
 
+    @cached_property
+    def changes(self) -> list[str]:
+        """Each knob that differs from params.yaml, with its value."""
+        own, now = (study.model_dump() for study in (self.project.study(self.name), self.settings))
+        values = {
+            knob: [reduce(getitem, key.split("."), tree) for tree in (own, now)]
+            for knob, key in KNOBS.items()
+        }
+        return [f"{knob} = {new!r}" for knob, (old, new) in values.items() if old != new]
+
     def page(self, notebook: str) -> Page:
         """The page of one of the six steps, such as ``02_segmentation``, opened with the study's note."""
         page = Page(f"{self.name}/{notebook}", self.settings.about.data)
-        say(
-            page.warning, getattr(self.settings.notes, notebook.partition("_")[2]), lead=f"Study {self.name}."
-        )
+        note = getattr(self.settings.notes, notebook.partition("_")[2])
+        say(page.warning, note, lead=f"Study {self.name}.")
+        if self.changes:
+            caution = "The note above is about the settings there." if note else ""
+            say(f"{'; '.join(self.changes)}.", caution, lead="Changed from params.yaml:")
         return page
 
     @cached_property

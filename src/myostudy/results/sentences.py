@@ -30,6 +30,13 @@ def tally(leads: pd.DataFrame) -> list[str]:
     return sentences
 
 
+def means_at(scores: pd.DataFrame, level: str, method: str | None = None) -> str:
+    """The mean of one method at a level, or of whichever is best there, on each dataset."""
+    rows = scores[(scores["level"] == level) & (scores["method"] == method if method else True)]
+    means = rows.groupby(["dataset", "method"], sort=False)["accuracy"].mean().groupby("dataset", sort=False)
+    return "; ".join(f"{mean:.1f}% on {dataset}" for dataset, mean in means.max().items())
+
+
 def on_replication(replication: pd.DataFrame) -> list[str]:
     return [
         f"On {row.dataset}, {HUDGINS} gets {row.accuracy:.2f}% for the published {row.published:g}%: "

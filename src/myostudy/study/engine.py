@@ -198,6 +198,8 @@ def _label(job: _Job, key: str, task: Task, record: Record, is_new: bool) -> Sco
 def _require_predictions(scored: list[Scored]) -> None:
     held_out = [item for item in scored if item.labels["protocol"] == HELD_OUT] or scored
     if scored and not any(len(item.record.counts) for item in held_out):
+        if any("too_short" in item.record.notes for item in held_out):
+            raise InputError("The window is longer than every trial that could be tested. Shorten it.")
         raise InputError(
             f"protocols.{held_out[0].labels['protocol']}: no subject has two gestures with trials on "
             "both sides of a split. Record at least two trials of each gesture, or correct the protocol."

@@ -4,7 +4,7 @@ import html
 import re
 
 import pytest
-from myostudy.study.plans import compare_classifiers
+from helpers import compare_classifiers
 
 from myostudy.core.errors import InputError
 from myostudy.core.yaml_text import to_yaml
@@ -51,11 +51,11 @@ def own_project(root, folder, protocol, **design):
     return Explorer("mine", folder)
 
 
-def test_it_works_before_anything_is_fetched_and_writes_nothing(explorer, fresh):
+def test_it_works_before_anything_is_fetched_and_writes_only_to_the_store(explorer, fresh):
     assert list(shown(explorer)) == ["signal", "scatter", "confusion"]
     assert all(picture.startswith(b"\x89PNG") for picture in shown(explorer).values())
     assert "Simulated data." in explorer.status.value
-    assert {path.name for path in fresh.iterdir()} == {"params.yaml", "notebooks"}
+    assert {path.name for path in fresh.iterdir()} == {"params.yaml", "notebooks", ".cache"}
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from myostudy.study.plans import compare_classifiers
+from helpers import compare_classifiers
 
 from myostudy.core.trials import Trial
 from myostudy.datasets.source import Source

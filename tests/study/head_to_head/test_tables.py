@@ -3,105 +3,115 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from myostudy.results.rates import bit_transfer_rate
-from myostudy.results.standings import PER_VOTE, PER_WINDOW, Standings
-from myostudy.study.contest.baseline import BASELINES
-from myostudy.study.contest.contest import DECODER, plan_contests
-from myostudy.study.contest.experiments import run_contest
-from myostudy.study.contest.settings import head_to_head_settings
+from helpers import held, results_of
 
 from myostudy.core.errors import InputError
 from myostudy.core.trials import LABELS
 from myostudy.decoder.estimator import Decoder
 from myostudy.results import sentences
+from myostudy.results.accuracy import bit_transfer_rate
+from myostudy.results.head_to_head import PER_VOTE, PER_WINDOW, HeadToHeadTables
+from myostudy.study.head_to_head import head_to_head_comparisons
 from myostudy.study.methods import OnSignals
+from myostudy.study.named_methods import BASELINES, DECODER
 
-WITHIN = "transfer: within a subject"
 
-
-@pytest.fixture(scope="module")
-def predictions(contest, subjects):
-    return run_contest(contest, iter(subjects), len(subjects)).predictions.assign(dataset="wyoflex")
+def predictions_of(comparison, subjects):
+    return results_of(comparison.plan(lambda _: held(subjects, "wyoflex"))).predictions
 
 
 @pytest.fixture(scope="module")
-def standings(contest, predictions):
-    return Standings([contest], predictions)
+def predictions(comparison, subjects):
+    return predictions_of(comparison, subjects)
+
+
+@pytest.fixture(scope="module")
+def tables(comparison, predictions):
+    return HeadToHeadTables([comparison], predictions)
 
 
 def test_every_method_decides_the_same_windows_of_the_held_out_trials(predictions):
-    windows = predictions[predictions["protocol"] == WITHIN].pivot_table("windows", LABELS, "method", "sum")
+    windows = predictions.query("experiment == 'transfer' and condition == 'within a subject'").pivot_table(
+        "windows", LABELS, "method", "sum"
+    )
     assert set(windows.columns) == {DECODER, *BASELINES, "windows", "bursts", "bands"}
     assert set(windows.index.get_level_values("trial")) == {"3"}
     assert sorted(windows[DECODER]) == [6] + 11 * [51]
     assert windows.eq(windows[DECODER], axis=0).all(axis=None)
 
 
-def test_the_scores_are_those_of_the_decoder_as_a_user_runs_it(standings, subjects):
+def test_the_scores_are_those_of_the_decoder_as_a_user_runs_it(tables, subjects):
     right = {"across arms": [], "across arms, re-centred": []}
     for arm in ("right", "left"):
         train, test = ([t for t in subjects[1] if (t.arm == arm) == side] for side in (True, False))
         decoder = Decoder(fs=1000).fit([t.signal for t in train], [t.gesture for t in train])
         for level, model in zip(right, [decoder, decoder.recentred([t.signal for t in test])], strict=True):
             right[level] += [model.predict(t.signal) == t.gesture for t in test]
-    ours = standings.experiment("transfer").query("method == @DECODER and subject == '2'")
+    ours = tables.experiment("transfer").query("method == @DECODER and subject == '2'")
     for level, answers in right.items():
         assert ours.set_index("level")["accuracy"][level] == pytest.approx(100 * np.mean(answers))
 
 
-def test_no_model_is_tested_on_a_trial_that_it_was_trained_on(contest, subjects, monkeypatch):
+def test_no_model_is_tested_on_a_trial_that_it_was_trained_on(comparison, subjects, monkeypatch):
     decide, seen = OnSignals.decide, {}
 
-    def checking(method, bench, split):
-        outcome = decide(method, bench, split)
+    def checking(method, fitted, trials, split, condition):
+        outcome = decide(method, fitted, trials, split, condition)
         assert not set(split.train) & set(outcome.trial)
-        seen[split.protocol] = [bench.trials[i] for i in split.train]
+        kind = (
+            "left out"
+            if condition.among
+            else condition.use
+            if condition.train_trials is None
+            else condition.train_trials
+        )
+        seen[kind] = trials.labels.iloc[split.train]
         return outcome
 
     monkeypatch.setattr(OnSignals, "decide", checking)
-    run_contest(contest, subjects, 2)
-    assert {t.subject for t in seen["transfer: subject left out"]} == {"1"}
-    assert {t.arm for t in seen["transfer: across arms"]} == {"right"}
-    assert {t.trial for t in seen["training trials: 1"]} == {"1"}
-    assert {t.trial for t in seen["training trials: 2"]} == {"1", "2"}
+    predictions_of(comparison, subjects)
+    assert set(seen["left out"]["subject"]) == {"1"} and set(seen["left out"]["trial"]) == {"3"}
+    assert set(seen["recentred"]["arm"]) == {"right"}
+    assert set(seen[1]["trial"]) == {"1"}
+    assert set(seen[2]["trial"]) == {"1", "2"}
 
 
-def test_a_subject_scores_the_same_without_the_others(contest, subjects, predictions):
-    alone = run_contest(contest, subjects[1:], 1).predictions
-    together = predictions.query("subject == '2' and protocol != 'transfer: subject left out'")
-    pd.testing.assert_frame_equal(alone, together.drop(columns="dataset").reset_index(drop=True))
+def test_a_subject_scores_the_same_without_the_others(comparison, subjects, predictions):
+    alone = predictions_of(comparison, subjects[1:])
+    together = predictions.query("subject == '2' and protocol != 'across_subjects'")
+    pd.testing.assert_frame_equal(alone, together.reset_index(drop=True))
 
 
-def test_a_trial_too_short_for_one_own_form_is_left_out_of_all(standings, contest, predictions):
-    assert standings.trial_counts().iloc[0].tolist() == ["wyoflex", 2, 3, 12, 11]
+def test_a_trial_too_short_for_one_own_form_is_left_out_of_all(tables, comparison, predictions):
+    assert tables.trial_counts().iloc[0].tolist() == ["wyoflex", 2, 3, 12, 11]
     spoilt = predictions.copy()
     short = (spoilt[LABELS] == ["1", "right", "", "NA", "3"]).all(axis=1)
     spoilt.loc[short, "predicted"] = "wrong"
-    before, after = (Standings([contest], p).comparison() for p in (predictions, spoilt))
+    before, after = (HeadToHeadTables([comparison], p).comparison() for p in (predictions, spoilt))
     changed = before.loc[before["accuracy"] != after["accuracy"], "level"]
     assert set(changed) == {PER_WINDOW, PER_VOTE}
 
 
-def test_disturbances_reach_the_models(standings):
-    mean = standings.experiment("disturbance").pivot_table("accuracy", "level", "method")
+def test_disturbances_reach_the_models(tables):
+    mean = tables.experiment("disturbance").pivot_table("accuracy", "level", "method")
     assert (mean.loc["none"] > 60).all()
     assert (mean.loc[["noise at -10 dB", "ring turned"]] < mean.loc["none"] - 10).all(axis=None)
 
 
-def test_the_bit_rate_takes_a_window_for_each_decision(standings):
-    row = standings.delays().query("level == '100'").iloc[0]
+def test_the_bit_rate_takes_a_window_for_each_decision(tables):
+    row = tables.delays().query("level == '100'").iloc[0]
     assert row["bit_transfer_rate"] == pytest.approx(bit_transfer_rate(row["accuracy"] / 100, 3, 0.1))
 
 
-def test_figures_of_others_stand_beside_the_decoders(standings):
-    table = standings.published()
-    ours = standings.means(standings.experiment("transfer")).query("method == @DECODER").set_index("level")
+def test_figures_of_others_stand_beside_the_decoders(tables):
+    table = tables.published()
+    ours = tables.means(tables.experiment("transfer")).query("method == @DECODER").set_index("level")
     assert table["accuracy"].tolist() == pytest.approx(ours.loc[table["test"], "accuracy"].tolist())
     assert table.loc[0, ["published", "by", "target"]].tolist() == [30, "someone", 40]
 
 
-def test_no_comparison_is_tested_twice(standings):
-    leads = standings.leads(standings.comparison())
+def test_no_comparison_is_tested_twice(tables):
+    leads = tables.leads(tables.comparison())
     assert leads[leads["rival"].isin(BASELINES)].groupby("rival").size().tolist() == [2, 2, 2]
 
 
@@ -117,8 +127,8 @@ def test_a_loss_is_told_as_plainly_as_a_win():
     assert "clearly behind LDA: -5.0 points (-7.0 to -3.0)" in sentences.against_best_rival(leads)[1]
 
 
-def test_the_published_mean_is_over_the_subjects_that_were_run(standings):
-    table = standings.replication()
+def test_the_published_mean_is_over_the_subjects_that_were_run(tables):
+    table = tables.replication()
     assert table[["subject", "published"]].to_numpy().tolist() == [["1", 10], ["2", 20], ["mean", 15]]
     assert "not within 0.5 points" in sentences.on_replication(table)[0]
 
@@ -127,7 +137,9 @@ def test_leads_are_paired_by_subject_and_corrected_within_a_dataset():
     columns = {DECODER: [90, 80, 70], "near": [89, 78, 67], "twin": [90, 80, 70], "better": [95, 84, 76]}
     scores = pd.DataFrame(columns).rename_axis("subject").reset_index().assign(dataset="a", level="x")
     scores = scores.melt(["dataset", "level", "subject"], var_name="method", value_name="accuracy")
-    leads = Standings.leads(pd.concat([scores[::-1], scores.assign(dataset="b")])).query("dataset == 'a'")
+    leads = HeadToHeadTables.leads(pd.concat([scores[::-1], scores.assign(dataset="b")])).query(
+        "dataset == 'a'"
+    )
     leads = leads.set_index("rival").loc[["near", "twin", "better"]]
     assert leads["difference"].tolist() == [2, 0, -5]
     assert leads["subjects_ahead"].tolist() == [3, 0, 0]
@@ -137,15 +149,13 @@ def test_leads_are_paired_by_subject_and_corrected_within_a_dataset():
 
 def test_a_split_that_holds_nothing_out_is_refused(make_params, subjects):
     params = make_params(datasets={"wyoflex": {"held_out": {"kind": "fixed", "label": "trial", "test": [7]}}})
-    (contest,) = plan_contests(head_to_head_settings(params), params)
+    (comparison,) = head_to_head_comparisons(params).values()
     with pytest.raises(InputError, match=r"head_to_head\.datasets\.wyoflex\.held_out leaves subject 1"):
-        run_contest(contest, subjects, 2)
+        predictions_of(comparison, subjects)
 
 
-def test_a_subject_left_out_is_scored_without_any_training_of_their_own(contest, subjects):
+def test_a_subject_left_out_is_scored_without_any_training_of_their_own(comparison, subjects):
     swap = {"NA": "007", "007": "$a_b$", "$a_b$": "NA"}
     twin = [replace(t, subject="twin", gesture=swap[t.gesture]) for t in subjects[1]]
-    rows = run_contest(contest, [subjects[1], twin], 2).predictions.query(
-        "protocol == 'transfer: subject left out'"
-    )
+    rows = predictions_of(comparison, [subjects[1], twin]).query("protocol == 'across_subjects'")
     assert rows["windows"][rows["predicted"] == rows["gesture"]].sum() < 0.2 * rows["windows"].sum()

@@ -1,10 +1,9 @@
 from dataclasses import replace
 
 import pytest
-from myostudy.study.contest.contest import plan_contests
-from myostudy.study.contest.settings import head_to_head_settings
 
 from myostudy.datasets.simulate import simulate_subject
+from myostudy.study.head_to_head import head_to_head_comparisons
 from myostudy.study.settings import read_params
 
 
@@ -40,9 +39,8 @@ def make_params(root):
 
 
 @pytest.fixture(scope="session")
-def contest(make_params):
-    params = make_params()
-    return plan_contests(head_to_head_settings(params), params)[0]
+def comparison(make_params):
+    return head_to_head_comparisons(make_params())["wyoflex"]
 
 
 @pytest.fixture(scope="session")

@@ -4,14 +4,14 @@ import json
 
 import numpy as np
 import pytest
-from myostudy.results.remedies import SEEN, UNSEEN, Remedies
-from myostudy.study.contest.baseline import HUDGINS, LOG_COVARIANCE
-from myostudy.study.reworn.experiments import run_wear
-from myostudy.study.reworn.settings import REMEDIES, Fault, wear_settings
+from helpers import held, results_of
 
 from myostudy import InputError
 from myostudy.core.trials import Trial
+from myostudy.results.reworn import SEEN, UNSEEN, RewornTables
 from myostudy.study.checks import check_file
+from myostudy.study.named_methods import HUDGINS, LOG_COVARIANCE
+from myostudy.study.reworn import REMEDIES, reworn_settings
 
 PATTERNS = {"a": [9, 3, 1, 1, 1, 1, 1, 1], "b": [1, 9, 1, 9, 1, 1, 3, 1], "c": [4, 4, 4, 1, 1, 4, 4, 1]}
 BLOCK = {
@@ -36,10 +36,12 @@ def remedies():
         for n in "12"
         for name, pattern in PATTERNS.items()
     ]
-    settings = wear_settings({"reworn": {"ring": BLOCK}})
+    settings = reworn_settings({"reworn": {"ring": BLOCK}})
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("MYOSTUDY_WORKERS", "1")
-        return Remedies(settings, {"ring": run_wear(settings["ring"], [trials], 1).predictions})
+        return RewornTables(
+            settings, {"ring": results_of(settings["ring"].plan(lambda _: held([trials]))).predictions}
+        )
 
 
 @pytest.mark.parametrize("method", ["our decoder", LOG_COVARIANCE])
@@ -50,10 +52,10 @@ def test_the_remedies_mend_a_turn_for_the_baseline_too(remedies, method):
 
 
 def test_trials_that_train_or_calibrate_are_not_scored(remedies):
-    scored = remedies.predictions["ring"].groupby("protocol")[["session", "trial"]].agg(set)
+    scored = remedies.predictions["ring"].groupby("remedy")[["session", "trial"]].agg(set)
     assert scored["session"].tolist() == [{"2", "3"}] * len(REMEDIES)
-    assert scored.loc["as recorded: adapting", "trial"] == {"1", "2"}
-    assert scored.loc[["as recorded: calibrated", "as recorded: labelled"], "trial"].tolist() == [{"2"}] * 2
+    assert scored.loc["adapting", "trial"] == {"1", "2"}
+    assert scored.loc[["calibrated", "labelled"], "trial"].tolist() == [{"2"}] * 2
 
 
 def test_the_data_of_the_design_is_scored_apart(remedies):
@@ -63,19 +65,6 @@ def test_the_data_of_the_design_is_scored_apart(remedies):
     apart = apart[apart["method"] == HUDGINS].set_index("trials")["accuracy"]
     assert list(apart.index) == [SEEN, UNSEEN]
     assert apart[SEEN] == pytest.approx(right)
-
-
-def test_a_fault_keeps_its_gains_from_trial_to_trial():
-    fault, signal = Fault(turn=1, gain_spread=0.4, swapped_leads=True), np.ones((5, 1)) * [1, 2, 0, 4]
-    first, second = (fault.apply(signal, np.ones(4), 0, seed) for seed in (1, 2))
-    np.testing.assert_array_equal(np.abs(first), np.abs(second))
-    assert first[0, 3] == 0 and not np.allclose(np.abs(first[0]), [4, 1, 2, 0])
-    assert Fault(swapped_leads=True).apply(np.ones((1, 4)), np.ones(4), 0, 0).sum() == 2
-
-
-def test_noise_has_its_level():
-    noise = Fault(snr_db=20).apply(np.zeros((20_000, 2)), np.array([1, 5]), 0, 0)
-    assert noise.std(axis=0) == pytest.approx([0.1, 0.5], rel=0.03)
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,14 @@
+from dataclasses import replace
+
 import pandas as pd
 import pytest
-from myostudy.results.scores import Scores
-from myostudy.study.plans import compare_classifiers
-from myostudy.study.readings import describe_work, plan_readings, score_readings
+from helpers import compare_classifiers, held, results_of
 
 from myostudy import InputError
+from myostudy.pipeline.inputs import settings_checksums
 from myostudy.results.open_choices import open_choices_table, where_verdicts_change
 from myostudy.study.checks import check_study
+from myostudy.study.comparisons import open_choices, open_choices_plan
 
 pytestmark = pytest.mark.usefixtures("one_worker")
 
@@ -29,24 +31,28 @@ def study(study_of):
 
 def test_each_reading_scores_as_a_study_with_its_settings_would(study, simulate):
     subjects = simulate(4)
-    table = open_choices_table("s", study, score_readings(plan_readings(study), lambda _: subjects))
+    table = open_choices_table("s", study, results_of(open_choices_plan(study, lambda _: held(subjects))))
     assert list(table.columns[:5]) == ["study", "choice", "level", "held_out", "verdict"]
-    results = vars(compare_classifiers(subjects, study))
-    per_window, per_trial = (Scores(**results, per=per).mean().item() for per in ("window", "trial"))
+    results = compare_classifiers(subjects, study)
+    per_window, per_trial = (replace(results, per=per).mean().item() for per in ("window", "trial"))
     assert table["held_out"].tolist() == pytest.approx([per_window, 0, per_window, per_trial])
     (sentence,) = where_verdicts_change(table[:2])
     assert sentence.startswith("classifier → strict. The main accuracy becomes “not seen on simulated data”")
 
 
 def test_a_reading_reaches_every_level_of_the_factors_that_the_claims_compare(study):
-    strict = plan_readings(study)[1]
-    assert set(strict.variants["factor"]) == {"window"}
+    strict = open_choices(study)[1].variants
+    assert set(strict.table["factor"]) == {"window"}
     assert [method.classifier.name for method in strict.methods.values()] == ["strict"] * 3
 
 
 def test_rewording_a_claim_trains_nothing(study):
     reworded = study.changed({"claims.accuracy.statement": "Other words.", "claims.accuracy.published": 70})
-    assert describe_work(plan_readings(reworded)) == describe_work(plan_readings(study))
+    other = study.changed({"open_choices.classifier.strict": {"features.scaling": "none"}})
+    first, second, third = (
+        settings_checksums({"studies": {"s": s.model_dump()}}) for s in (study, reworded, other)
+    )
+    assert first == second != third
 
 
 def test_a_bad_reading_is_refused_by_name(study, simulate):

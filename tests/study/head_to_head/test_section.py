@@ -1,8 +1,8 @@
 import pytest
-from myostudy.study.contest.contest import check_head_to_head
-from myostudy.study.contest.settings import head_to_head_settings
 
 from myostudy.core.errors import InputError
+from myostudy.study.checks import check_head_to_head
+from myostudy.study.head_to_head import head_to_head_settings
 
 HELD_OUT = {"kind": "leave_one_out", "label": "trial"}
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from myostudy.study.shapes import pattern_notes
 
 from myostudy.core.trials import Trial
+from myostudy.signals.checks import pattern_notes
 from myostudy.signals.survey import survey_trials
 
 GAINS = {"rest": [1, 1, 1, 1], "fist": [9, 6, 2, 2], "open": [2, 2, 9, 6]}
