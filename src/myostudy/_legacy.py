@@ -29,7 +29,7 @@ _HOMES = {
     "evaluation.results": "results.tables study.methods",
     "evaluation.rivals": "study.comparisons",
     "evaluation.sweep": "study.comparisons",
-    "evaluation.variants": "study.comparisons",
+    "evaluation.variants": "study.comparisons notebook.explain",
     "explore": "",
     "explore.panel": "notebook.explore.panel",
     "feature_table": "study.feature_table",

@@ -5,9 +5,10 @@ import pytest
 from helpers import compare_classifiers, held, results_of
 
 from myostudy import InputError
+from myostudy.notebook import where_verdicts_change
+from myostudy.pipeline.checks import check_study
 from myostudy.pipeline.inputs import settings_checksums
-from myostudy.results.open_choices import open_choices_table, where_verdicts_change
-from myostudy.study.checks import check_study
+from myostudy.results.verdicts import open_choices_table
 from myostudy.study.comparisons import open_choices, open_choices_plan
 
 pytestmark = pytest.mark.usefixtures("one_worker")

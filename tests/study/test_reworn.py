@@ -8,8 +8,8 @@ from helpers import held, results_of
 
 from myostudy import InputError
 from myostudy.core.trials import Trial
-from myostudy.results.reworn import SEEN, UNSEEN, RewornTables
-from myostudy.study.checks import check_file
+from myostudy.pipeline.checks import check_file
+from myostudy.results.head_to_head import SEEN, UNSEEN, RewornTables
 from myostudy.study.named_methods import HUDGINS, LOG_COVARIANCE
 from myostudy.study.reworn import REMEDIES, reworn_settings
 

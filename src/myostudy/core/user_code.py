@@ -6,13 +6,14 @@ import hashlib
 import site
 import sys
 import sysconfig
+import traceback
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache, cached_property, partial
 from importlib import import_module
 from pathlib import Path
 from types import CodeType, FunctionType, GetSetDescriptorType, MemberDescriptorType, MethodType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import cloudpickle
 import numpy as np
@@ -174,6 +175,27 @@ class Fingerprint:
         file = _file(package)
         files = [] if not file else file.parent.rglob("*.py") if file.stem == "__init__" else [file]
         return [name, *(path.read_bytes() for path in sorted(files))]
+
+
+class Failure(NamedTuple):
+    """An error as text, in which form it can always leave a worker."""
+
+    reason: str
+    traceback: str = ""
+
+    @classmethod
+    def of(cls, error: Exception) -> "Failure":
+        """The reason points at the last line of the user's own code, if there is one."""
+        if isinstance(error, InputError):
+            return cls(str(error))
+        frames = [(frame, Path(frame.filename)) for frame in traceback.extract_tb(error.__traceback__)]
+        own = [
+            f" (in {frame.name}, line {frame.lineno} of {file.name})"
+            for frame, file in frames
+            if not file.is_relative_to(Path(__file__).parents[1]) and not _lies_among_libraries(file)
+        ]
+        reason = f"{type(error).__name__}: {error}{own[-1] if own else ''}"
+        return cls(reason, "".join(traceback.format_exception(error)))
 
 
 def pack(thing: Any, modules: set[str]) -> bytes:

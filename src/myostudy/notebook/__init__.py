@@ -6,8 +6,9 @@ users' names stay text.
 """
 
 from myostudy.core.lengths import to_samples
-from myostudy.notebook import draw, explain
+from myostudy.notebook import draw, explain, sentences
 from myostudy.notebook.display import say, say_each
+from myostudy.notebook.explain import describe_classifiers, describe_levels
 from myostudy.notebook.explore.panel import Explorer
 from myostudy.notebook.opened import (
     check_parameter,
@@ -18,11 +19,10 @@ from myostudy.notebook.opened import (
     public_trials,
 )
 from myostudy.notebook.page import Page
-from myostudy.results import sentences, verdicts
+from myostudy.notebook.sentences import where_verdicts_change
+from myostudy.results import verdicts
 from myostudy.results.accuracy import spread
-from myostudy.results.open_choices import where_verdicts_change
 from myostudy.results.statistics import repeated_anova
-from myostudy.study.comparisons import describe_classifiers, describe_levels
 
 open_contest = open_head_to_head  # Its name in release 0.2.
 

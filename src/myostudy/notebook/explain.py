@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from IPython.display import Markdown, display
@@ -34,6 +35,27 @@ def preparation(study: Study) -> None:
 
 def classifiers(study: Study) -> None:
     _show([choice.kind for choice in [study.classifier, *study.rivals.values()]])
+
+
+def describe_levels(study: Study) -> pd.DataFrame:
+    rows = [
+        [name, level, factor.setting, _in_words(value)]
+        for name, factor in study.sweep.factors.items()
+        for level, value in factor.levels.items()
+    ]
+    return pd.DataFrame(rows, columns=["factor", "level", "setting", "value"])
+
+
+def describe_classifiers(study: Study) -> pd.DataFrame:
+    classifiers = {study.classifier.name: study.classifier} | study.rivals
+    rows = [[name, c.kind, _in_words(c.options) or "the defaults"] for name, c in classifiers.items()]
+    return pd.DataFrame(rows, columns=["classifier", "kind", "options"])
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} {_in_words(item)}" for key, item in value.items())
+    return ", ".join(map(_in_words, value)) if isinstance(value, list) else str(value)
 
 
 def _show(keys: list[str]) -> None:

@@ -18,11 +18,9 @@ from myostudy.datasets.store import Subjects
 from myostudy.notebook.display import say
 from myostudy.notebook.page import Page
 from myostudy.results.findings import Findings, headline_metrics
-from myostudy.results.head_to_head import HeadToHeadTables
-from myostudy.results.open_choices import open_choices_table
-from myostudy.results.reworn import RewornTables
+from myostudy.results.head_to_head import HeadToHeadTables, RewornTables
 from myostudy.results.tables import Results
-from myostudy.results.verdicts import claims_table, headline_table
+from myostudy.results.verdicts import claims_table, headline_table, open_choices_table
 from myostudy.signals.filters import filter_trial
 from myostudy.signals.survey import Survey, survey_trials
 from myostudy.study.comparisons import (

@@ -29,7 +29,7 @@ _SHARED = [
 _ASIDE = [
     *UNUSED_CODE,
     *(f"core/{name}.py" for name in ("cluster", "extras", "jobs", "terminal")),
-    *("datasets/fetch.py", "datasets/git.py", "study/checks.py", "results/evaluation.py", "notebook/explore"),
+    *("datasets/fetch.py", "datasets/git.py", "results/evaluation.py", "notebook/explore"),
 ]
 
 

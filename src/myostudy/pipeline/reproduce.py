@@ -8,9 +8,9 @@ from myostudy.core.files import write_text
 from myostudy.datasets.fetch import Unavailable, fetch
 from myostudy.datasets.public import DATASETS
 from myostudy.pipeline.book import build_book
+from myostudy.pipeline.checks import check_loops
 from myostudy.pipeline.project import LOG, dvc, dvc_output
 from myostudy.pipeline.stages import TRAINING
-from myostudy.study.checks import check_loops
 from myostudy.study.settings import read_params
 
 # The stages that loop over the studies, in the order in which they run.

@@ -11,6 +11,7 @@ from myostudy.core.user_code import project_file
 from myostudy.core.yaml_text import read_yaml
 from myostudy.datasets.simulate import write_simulation
 from myostudy.datasets.store import FORMAT, read_subjects
+from myostudy.pipeline.checks import check_file
 from myostudy.pipeline.inputs import (
     code_checksums,
     fingerprint_inputs,
@@ -19,7 +20,6 @@ from myostudy.pipeline.inputs import (
     settings_checksums,
 )
 from myostudy.pipeline.project import log_stage
-from myostudy.study.checks import check_file
 from myostudy.study.comparisons import open_choices_plan, rivals_plan, sweep_plan
 from myostudy.study.engine import Plan, run
 from myostudy.study.head_to_head import SECTION, head_to_head_comparisons

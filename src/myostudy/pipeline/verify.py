@@ -16,11 +16,11 @@ from myostudy.core.errors import InputError
 from myostudy.core.files import write_text
 from myostudy.core.yaml_text import read_yaml
 from myostudy.datasets.fetch import fetch
+from myostudy.pipeline.checks import check_loops
 from myostudy.pipeline.compare import Tables, compare, is_table, read_tables
 from myostudy.pipeline.project import NO_GIT, dvc, dvc_output, git
 from myostudy.pipeline.reproduce import needed_datasets
 from myostudy.pipeline.stages import TRAINING, plan_of, training_stages
-from myostudy.study.checks import check_loops
 from myostudy.study.engine import run
 from myostudy.study.project import Project
 from myostudy.study.scoring import Record

@@ -19,11 +19,11 @@ from myostudy.core.settings import Choice, validated
 from myostudy.datasets.fetch import fetch
 from myostudy.datasets.public import DATASETS
 from myostudy.datasets.source import Dataset
-from myostudy.datasets.store import Subjects, read_subjects
+from myostudy.datasets.store import Subject, Subjects, read_subjects
 from myostudy.decoder import Decoder
 from myostudy.results.tables import Results
 from myostudy.signals.filters import cleaning
-from myostudy.signals.survey import LOWEST_RAW_RATE, survey_once
+from myostudy.signals.survey import LOWEST_RAW_RATE, Noticed, survey_once
 from myostudy.study.conditions import Change, Condition
 from myostudy.study.engine import AS_RECORDED, run
 from myostudy.study.methods import Learner, OnSignals, OnWindows
@@ -107,33 +107,29 @@ def evaluate(
     methods, protocols = _named(methods, "methods"), _named(protocols, "protocols")
     named = _named({AS_RECORDED: {}} if conditions is None else conditions, "conditions")
     changes = {name: validated(Change, change, f"conditions.{name}") for name, change in named.items()}
-    chosen = (
-        None if filters is None else [validated(Choice, f, f"filters.{i}") for i, f in enumerate(filters)]
-    )
-    opened = {
-        n: d if isinstance(d, Dataset) else open_dataset(d) for n, d in _named(datasets, "datasets").items()
-    }
+    datasets = _named(datasets, "datasets")
+    datasets = {name: d if isinstance(d, Dataset) else open_dataset(d) for name, d in datasets.items()}
+    checked = [validated(Choice, choice, f"filters.{i}") for i, choice in enumerate(filters or [])]
+    own_filters = None if filters is None else checked
     plan, notes = [], list[str]()
     with ExitStack() as stack:
-        folder = stack.enter_context(TemporaryDirectory()) if cache is False or cache is None else cache
+        folder = cache or stack.enter_context(TemporaryDirectory())
         store = Store.of_project(project_root()) if folder is True else Store(Path(folder).expanduser())
-        for name, dataset in opened.items():
+        for name, dataset in datasets.items():
             splits = {label: _protocol(label, block, dataset) for label, block in protocols.items()}
             with blaming(f"datasets.{name}"):
                 subjects = replace(read_subjects(dataset, Path(), store.folder / "trials"), name=name)
-                mains, cleaned, noticed = _cleaning(dataset, subjects, store)
-                first = subjects.members[0]
+                noticed, first = _survey(dataset, subjects, store), subjects.members[0]
+                # A high-pass would remove an envelope's level.
+                cleaned = [] if noticed.envelope or first.fs < LOWEST_RAW_RATE else cleaning(noticed.mains)
                 lengths = to_samples(window, first.fs, "window", 4), to_samples(step, first.fs, "step")
                 windows = SameWindows(cleaned, len(first.channels), *lengths)
-                plan.append(
-                    (subjects, list(_tasks(methods, splits, changes, windows, chosen, subjects, mains)))
-                )
-            notes += [f"{name}: {note}" for note in [*subjects.notes, *noticed]]
-        leaky = [label for label, protocol in splits.items() if protocol.leaks]
-        notes += [
-            f"{n} lets trials that were trained on be scored too, which flatters every method." for n in leaky
-        ]
+                tasks = _tasks(methods, splits, changes, windows, own_filters, first, noticed.mains)
+                plan.append((subjects, list(tasks)))
+            notes += [f"{name}: {note}" for note in [*subjects.notes, *noticed.warnings]]
         scored = run(plan, store, "evaluate")
+    leaky = [label for label, protocol in splits.items() if protocol.leaks]
+    notes += [f"{n} lets trials that were trained on be scored too, which flatters." for n in leaky]
     notes += dict.fromkeys(f"{item.labels['dataset']}: {note}" for item in scored for note in item.notes)
     for label in protocols:
         if not any(len(item.record.counts) for item in scored if item.labels["protocol"] == label):
@@ -156,9 +152,7 @@ def _named(given: Any, what: str) -> dict[str, Any]:
     else:
         pairs = []
     if not pairs or not all(isinstance(name, str | int | float | os.PathLike) for name, _ in pairs):
-        raise InputError(
-            f"{what} must be a list of names, or a dictionary such as {{'mine': ...}}; got {given!r}."
-        )
+        raise InputError(f"{what} must be a list of names, or a dictionary by name; got {given!r}.")
     if len(named := {str(name): value for name, value in pairs}) < len(pairs):
         raise InputError(f"{what} has the same name twice. Give a dictionary with a name for each.")
     return named
@@ -170,22 +164,14 @@ def _protocol(name: str, given: Any, dataset: Dataset) -> Protocol:
         raise InputError(f"protocols: there is no {given!r}. {suggest(given, known)}")
     protocol = validated(Protocol, known[given] if isinstance(given, str) else given, f"protocols.{name}")
     if protocol.leaks and name in known:
-        raise InputError(
-            f"protocols.{name} must split whole trials and score test trials only. Rename this one."
-        )
+        raise InputError(f"protocols.{name} must split whole trials and score test trials only. Rename it.")
     return protocol
 
 
-def _cleaning(
-    dataset: Dataset, subjects: Subjects, store: Store
-) -> tuple[float | None, list[Choice], list[str]]:
-    """The mains frequency, the baselines' filters, and what was noticed in the recordings."""
+def _survey(dataset: Dataset, subjects: Subjects, store: Store) -> Noticed:
     if dataset.public:
-        return DATASETS[dataset.public].mains, cleaning(DATASETS[dataset.public].mains), []
-    survey = survey_once(subjects, dataset.signal, store.folder / "trials")
-    # A high-pass would remove an envelope's level.
-    is_raw = not survey.envelope and subjects.members[0].fs >= LOWEST_RAW_RATE
-    return survey.mains, cleaning(survey.mains) if is_raw else [], survey.warnings
+        return Noticed(round(DATASETS[dataset.public].mains), envelope=False, warnings=[])
+    return survey_once(subjects, dataset.signal, store.folder / "trials")
 
 
 def _tasks(
@@ -194,10 +180,10 @@ def _tasks(
     changes: dict[str, Change],
     windows: SameWindows,
     filters: list[Choice] | None,
-    subjects: Subjects,
+    first: Subject,
     mains: float | None,
 ) -> Iterator[Task]:
-    first, learners = subjects.members[0], dict[tuple[str, int], Learner]()
+    learners: dict[tuple[str, int], Learner] = {}
     for (label, protocol), (name, change) in product(protocols.items(), changes.items()):
         with blaming(f"conditions.{name}"):
             if protocol.unit == "window" and (change.is_simulated or change.train_trials):
@@ -207,9 +193,8 @@ def _tasks(
         for method, given in methods.items():
             if (method, channels) not in learners:
                 with blaming(f"methods.{method}"):
-                    learners[method, channels] = _learner(
-                        given, replace(windows, channels=channels), filters, first.fs
-                    )
+                    fewer = replace(windows, channels=channels)
+                    learners[method, channels] = _learner(given, fewer, filters, first.fs)
             labels = {"protocol": label, "condition": name, "method": method}
             yield Task(labels, learners[method, channels], protocol, condition)
 
@@ -218,27 +203,17 @@ def _learner(given: Any, windows: SameWindows, filters: list[Choice] | None, fs:
     if isinstance(given, str):
         return windows.named(given)
     if isinstance(given, type) or not (hasattr(given, "fit") and hasattr(given, "predict")):
-        raise InputError(
-            f"must be a name, or a classifier with fit and predict, such as SVC(); got {given!r}."
-        )
+        raise InputError(f"must be a name, or a classifier such as SVC(); got {given!r}.")
     try:
         model = clone(given, safe=False)
     except (TypeError, RuntimeError, AttributeError) as error:
-        raise InputError(
-            f"scikit-learn cannot copy it ({error}). Let __init__ only store its arguments."
-        ) from None
+        raise InputError(f"it cannot be copied ({error}). Let __init__ only store its arguments.") from None
     if not isinstance(model, Decoder):
         return OnWindows(model, windows.filters if filters is None else filters, windows.window, windows.step)
     if model.fs is not None and abs(model.fs / fs - 1) > 0.01:
         raise InputError(f"its fs is {model.fs:g} Hz, but the dataset's is {fs:g} Hz. Give it fs=None.")
-    for key, default in Decoder(fs).get_params().items():
-        length = getattr(model, key)
-        if (
-            key in ("window", "step")
-            and length != default
-            and to_samples(length, fs, key) != getattr(windows, key)
-        ):
-            raise InputError(
-                f"its {key} is {length!r}, but all methods get the same. Give that {key} to evaluate."
-            )
+    for key in ("window", "step"):
+        own = getattr(model, key)
+        if own != getattr(Decoder(fs), key) and to_samples(own, fs, key) != getattr(windows, key):
+            raise InputError(f"its {key} is {own!r}, but all methods share one. Give that {key} to evaluate.")
     return OnSignals(model.set_params(fs=None, window=windows.window, step=windows.step))

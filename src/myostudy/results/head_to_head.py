@@ -1,23 +1,26 @@
-"""The head-to-head: from the predictions to each subject's scores, and from those to the tables.
+"""The sections ``head_to_head`` and ``reworn``: from the predictions to each subject's scores and the tables.
 
 *Scores* have an ``accuracy`` for each ``dataset``, ``experiment``, ``level``, ``method`` and ``subject``,
 both ``per`` window and per trial.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from myostudy.core.errors import InputError, suggest
 from myostudy.core.trials import LABELS
 from myostudy.results.accuracy import accuracy, bit_transfer_rate, decide
 from myostudy.results.statistics import as_family, means, paired_leads
 from myostudy.study.head_to_head import DELAY, OWN_FORM, REPLICATION, TRANSFER, WITHIN, Comparison
 from myostudy.study.named_methods import BASELINES, DECODER
+from myostudy.study.reworn import Reworn
 
 PER_WINDOW = "same windows, per window"
 PER_VOTE = "same windows, per trial"
 PER_TRIAL = "own form, per trial"
 REPLICATION_POINTS = 0.5
+SEEN, UNSEEN = "seen in design", "the rest"
 
 _NOT_PAPERS = [DECODER, *BASELINES]
 
@@ -125,6 +128,41 @@ class HeadToHeadTables:
         tested = scores[(scores["level"] != PER_TRIAL) | ~scores["method"].isin(BASELINES)]
         families = paired_leads(tested, DECODER, ["dataset", "level"]).groupby("dataset", sort=False)
         return pd.concat(as_family(family) for _, family in families).sort_index()
+
+
+class RewornTables:
+    """``predictions`` and ``settings`` are by block of the section ``reworn``.
+
+    Scores have the columns of the head-to-head's, so that its figures and tests serve here too.
+    """
+
+    leads = staticmethod(HeadToHeadTables.leads)
+
+    def __init__(self, settings: Mapping[str, Reworn], predictions: Mapping[str, pd.DataFrame]) -> None:
+        self.settings, self.predictions = settings, predictions
+
+    def scores(self, *blocks: str, by_design: bool = False) -> pd.DataFrame:
+        """Each subject's accuracy per window, with the remedy as the ``level``.
+
+        ``dataset`` is the block's dataset or, if it has several, the fault. ``by_design`` scores the trials
+        that the design has seen apart from the rest.
+        """
+        return pd.concat([self._scores(block, by_design) for block in blocks], ignore_index=True)
+
+    @staticmethod
+    def means(scores: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
+        return means(scores, ["dataset", *by, "level", "method"])
+
+    def _scores(self, block: str, by_design: bool) -> pd.DataFrame:
+        if block not in self.settings:
+            raise InputError(f"params.yaml has no block reworn.{block}. {suggest(block, self.settings)}")
+        settings, rows = self.settings[block], self.predictions[block]
+        is_seen = rows.isin(settings.design_data).any(axis=1)
+        rows = rows.assign(trials=is_seen.map({True: SEEN, False: UNSEEN}) if by_design else "all")
+        scores = accuracy(decide(rows, "window"), ["condition", "remedy", "trials", "method", "subject"])
+        fault, remedy, gestures = scores.pop("condition"), scores.pop("remedy"), rows["gesture"].nunique()
+        name = fault if len(settings.faults) > 1 else f"{settings.data.name}, {gestures} gestures"
+        return scores.assign(dataset=name, level=remedy, chance=100 / gestures)
 
 
 def subject_scores(predictions: pd.DataFrame) -> pd.DataFrame:

@@ -77,9 +77,7 @@ class Results:
                 curves.append(network | {"epoch": range(len(errors)), "part": part, "error": errors})
         by_epoch = pd.DataFrame(curves)
         if curves:
-            by_epoch = by_epoch.explode(["epoch", "error"], ignore_index=True).astype(
-                {"epoch": int, "error": float}
-            )
+            by_epoch = by_epoch.explode(["epoch", "error"], ignore_index=True).infer_objects()
         notes = list(dict.fromkeys(note for item in scored for note in item.notes))
         tables = tidy_table(scored).to_pandas(), pd.DataFrame(fits), by_epoch, pd.DataFrame(choices)
         return cls(*tables, notes=notes, **fields)
@@ -103,22 +101,14 @@ class Results:
         """
         keys, windows = [*CASE, "method", "subject"], decide(self.predictions, "window")
         groups, by_gesture = windows.groupby(keys, sort=False), accuracy(windows, [*keys, "gesture"])
-        table = (
-            accuracy(windows, keys)
-            .set_index(keys)
-            .assign(
-                balanced_accuracy=by_gesture.groupby(keys)["accuracy"].mean(),
-                trial_accuracy=accuracy(decide(self.predictions, "trial"), keys).set_index(keys)["accuracy"],
-                chance=100 / groups["gesture"].nunique(),
-                windows=groups["decisions"].sum(),
-            )
-        )
+        table = accuracy(windows, keys).set_index(keys)
+        table["balanced_accuracy"] = by_gesture.groupby(keys)["accuracy"].mean()
+        table["trial_accuracy"] = accuracy(decide(self.predictions, "trial"), keys).set_index(keys)
+        table["chance"], table["windows"] = 100 / groups["gesture"].nunique(), groups["decisions"].sum()
+        # In the order in which the labels first appear.
         table = table.reset_index().sort_values(keys, key=lambda labels: pd.Series(pd.factorize(labels)[0]))
-        marks = {
-            "leaks": table["protocol"].isin(self.leaky),
-            "simulated": table["condition"].isin(self.simulated),
-        }
-        return table.assign(**marks).reset_index(drop=True)
+        table["leaks"] = table["protocol"].isin(self.leaky)
+        return table.assign(simulated=table["condition"].isin(self.simulated)).reset_index(drop=True)
 
     def compare(self, name: str) -> pd.DataFrame:
         """The lead of one method over each ``rival``, in points of accuracy, paired by subject.
@@ -132,9 +122,8 @@ class Results:
             raise InputError(f"{name!r} has no rival in these results. Give evaluate at least two methods.")
         table = pd.concat(bonferroni(family) for _, family in leads.groupby(CASE, sort=False))
         table["leaks"] = table["protocol"].isin(self.leaky)
-        return table[
-            [*CASE, "rival", "difference", "low", "high", "p", "subjects", "subjects_ahead", "leaks", "note"]
-        ]
+        test = ["difference", "low", "high", "p"]
+        return table[[*CASE, "rival", *test, "subjects", "subjects_ahead", "leaks", "note"]]
 
     def plot(self) -> "Figure":
         """Each subject's accuracy as a point, with a panel for each dataset, protocol and condition."""

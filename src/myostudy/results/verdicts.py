@@ -1,22 +1,30 @@
-"""Each claim beside our figures, with its verdict."""
+"""Each claim beside our figures, with its verdict, also under each choice that its paper leaves open."""
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 import pandas as pd
 
 from myostudy.core.errors import blaming
 from myostudy.results.accuracy import blind_accuracy, chance, decide
 from myostudy.results.findings import Findings
-from myostudy.results.rules import FAILS, HOLDS, RULES, Case, Estimate, judge
+from myostudy.results.rules import FAILS, HOLDS, RULES, UNDECIDED, Case, Estimate, judge
 from myostudy.results.statistics import p_in_words
-from myostudy.study.settings import AS_PUBLISHED, HELD_OUT, Claim
+from myostudy.results.tables import Results
+from myostudy.study.comparisons import OWN, OpenChoice, classifier_variants, open_choices
+from myostudy.study.settings import AS_PUBLISHED, HELD_OUT, Claim, Study
 
 COLUMNS = [
     *["study", "claim", "unit", "published", "as_published", "held_out", "verdict"],
     *["held_out_low", "held_out_high", "rule", "data", "statement"],
     *["as_published_low", "as_published_high", "effect", "consistency", "reason"],
 ]
+CHOICE_COLUMNS = [
+    *["study", "choice", "level", "held_out", "verdict", "held_out_low", "held_out_high"],
+    *["as_published", "published", "is_ours", "data", "other_claims"],
+]
+HEADLINE = "accuracy"
 NOT_COMPARABLE = "not comparable"
 
 # When, then the verdict on the paper's own recordings, then on any others.
@@ -34,6 +42,7 @@ VERDICTS = {
     "otherwise": ("inconclusive", "inconclusive on other data"),
 }
 
+_TOLD = {HOLDS: "then holds", FAILS: "then fails", UNDECIDED: "is then undecided"}
 _UNITS = {
     "beats": "points gained",
     "gains_little": "points gained",
@@ -115,9 +124,35 @@ def _consistency(claim: Claim, ours: Estimate) -> str:
     return f"inconsistent, {'larger' if ours.value > claim.published else 'smaller'}"
 
 
+def open_choices_table(name: str, study: Study, results: Results) -> pd.DataFrame:
+    """A row for each reading: the headline claim, and the ``other_claims`` that fare otherwise held out."""
+    choices, rows = open_choices(study) if HEADLINE in study.claims else [], []
+    ours = next((_judged(name, choice, results) for choice in choices if choice.is_ours), None)
+    for choice in choices:
+        headline, outcomes = ours if ours and choice.is_ours else _judged(name, choice, results)
+        changed = [key for key in outcomes if ours and outcomes[key] != ours[1].get(key)]
+        changes = [f"“{study.claims[key].statement.rstrip('.')}” {_TOLD[outcomes[key]]}" for key in changed]
+        labels = {"choice": choice.choice, "level": choice.level, "is_ours": choice.is_ours}
+        rows.append(headline.to_dict() | labels | {"other_claims": "; ".join(changes)})
+    return pd.DataFrame(rows, columns=CHOICE_COLUMNS)
+
+
+def _judged(name: str, choice: OpenChoice, results: Results) -> tuple[pd.Series, dict[str, str]]:
+    study, sweep = choice.study, replace(results.where(**choice.labels), variants=choice.variants.table)
+    own = sweep.of(OWN).relabelled("method", {OWN: study.classifier.name})
+    findings = Findings(study, sweep, replace(own, variants=classifier_variants(study).table))
+    outcomes = {
+        key: judge(Case(claim, findings, claim.protocol or HELD_OUT, as_published=False)).outcome
+        for key, claim in study.claims.items()
+        if key != HEADLINE and not why_not_comparable(claim, findings)
+    }
+    only_headline = study.model_copy(update={"claims": {HEADLINE: study.claims[HEADLINE]}})
+    return claims_table(name, replace(findings, study=only_headline)).iloc[0], outcomes
+
+
 def headline_table(name: str, findings: Findings) -> pd.DataFrame:
     """Each subject's accuracy in the terms of the claim ``accuracy``, and what a leak adds to it."""
-    claim, about = findings.study.claims.get("accuracy"), findings.study.about
+    claim, about = findings.study.claims.get(HEADLINE), findings.study.about
     table = findings.measures(arm=claim.arm if claim else None)[["protocol", "subject", "accuracy"]]
     table = table.merge(findings.leak()[["protocol", "subject", "leak"]], how="left").astype({"leak": float})
     scope = (

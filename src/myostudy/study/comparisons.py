@@ -162,24 +162,3 @@ def with_levels(study: Study, levels: dict[str, str]) -> Method:
         except InputError as error:
             raise InputError(f"sweep.factors.{name}, level {level!r}: {error}") from None
     return method
-
-
-def describe_levels(study: Study) -> pd.DataFrame:
-    rows = [
-        [name, level, factor.setting, _in_words(value)]
-        for name, factor in study.sweep.factors.items()
-        for level, value in factor.levels.items()
-    ]
-    return pd.DataFrame(rows, columns=["factor", "level", "setting", "value"])
-
-
-def describe_classifiers(study: Study) -> pd.DataFrame:
-    classifiers = {study.classifier.name: study.classifier} | study.rivals
-    rows = [[name, c.kind, _in_words(c.options) or "the defaults"] for name, c in classifiers.items()]
-    return pd.DataFrame(rows, columns=["classifier", "kind", "options"])
-
-
-def _in_words(value: Any) -> str:
-    if isinstance(value, dict):
-        return ", ".join(f"{key} {_in_words(item)}" for key, item in value.items())
-    return ", ".join(map(_in_words, value)) if isinstance(value, list) else str(value)

@@ -5,19 +5,22 @@
 
 import hashlib
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import cache
+from itertools import takewhile
+from pickle import PicklingError
 from typing import Any
 
 from myostudy.core.errors import InputError
 from myostudy.core.jobs import run_jobs, runs_here
 from myostudy.core.source_code import digest_logic
 from myostudy.core.terminal import announce
-from myostudy.core.user_code import Fingerprint, pack, unpack
+from myostudy.core.user_code import Failure, Fingerprint, pack, unpack
 from myostudy.datasets.source import Dataset
 from myostudy.datasets.store import Subject, Subjects
 from myostudy.study.methods import OnSignals, OnWindows
-from myostudy.study.scoring import Failure, Record, Task, score_tasks
+from myostudy.study.scoring import Record, Task, score_tasks
 from myostudy.study.settings import HELD_OUT
 from myostudy.study.store import FORMAT, Scored, Store
 
@@ -28,13 +31,9 @@ AS_RECORDED = "as recorded"
 
 # The code that a job runs. Whatever else decides a result is in its task.
 JOB_CODE = [
-    *(f"core/{name}.py" for name in ("lengths", "settings", "trials")),
-    *(f"signals/{name}.py" for name in ("filters", "segments")),
-    *(
-        f"study/{name}.py"
-        for name in ("conditions", "feature_table", "methods", "scoring", "splits", "trial_set")
-    ),
-    *("features", "classifiers"),
+    *["core/lengths.py", "core/settings.py", "core/trials.py", "signals/filters.py", "signals/segments.py"],
+    *["features", "classifiers", "study/conditions.py", "study/feature_table.py", "study/methods.py"],
+    *["study/scoring.py", "study/splits.py", "study/trial_set.py"],
 ]
 DECODER_CODE = ["decoder", "study/remedied_lda.py"]
 UNUSED_CODE = ["features/manual.py", "decoder/storage.py", "decoder/version1.py"]
@@ -78,13 +77,12 @@ def run(
     prints = {place: _fingerprint(task) for place, task in methods.items()}
     jobs = list(_jobs(plan, prints, only))
     records = {key: record for job in jobs for key, _ in job.tasks if (record := store.get(key))}
-    stored, missing = set(records), []
-    planned = set(stored)
+    stored, planned, missing = set(records), set(records), []
     for job in jobs:
-        tasks = {key: task for key, task in reversed(job.tasks) if key not in planned}
-        planned |= set(tasks)
-        ordered = [(key, tasks[key]) for key in dict(job.tasks) if key in tasks]
-        missing += [_Job(job.dataset, job.subjects, job.tested, ordered)] if tasks else []
+        # Tasks that differ only in their labels share a key, and are scored once.
+        if tasks := {key: task for key, task in job.tasks if key not in planned}:
+            missing.append(replace(job, tasks=list(tasks.items())))
+            planned |= set(tasks)
     if missing and description:
         names = {task.labels["method"] for job in missing for _, task in job.tasks}
         announce(
@@ -107,10 +105,8 @@ def run(
 
 
 def _fingerprint(task: Task) -> Fingerprint:
-    try:
+    with _refusing_unpicklable(task):
         found = Fingerprint(task.method)
-    except (TypeError, RecursionError) as error:
-        raise _unpicklable(task, error) from None
     found.digest = _before_running.get(found.digest, found.digest)
     return found
 
@@ -152,28 +148,20 @@ def _compute(
     """Store each job's records as it ends. After a failure, the jobs that have begun still finish."""
     records, failures = dict[str, Record](), list[InputError]()
     modules = None if runs_here(len(jobs)) else {name for found in prints.values() for name in found.modules}
-    if modules:
-        for task in {id(task.method): task for job in jobs for _, task in job.tasks}.values():
-            try:
-                pack(task.method, modules)
-            except Exception as error:
-                raise _unpicklable(task, error) from None
 
     def work() -> Iterator[tuple[Any, ...]]:
-        for number, job in enumerate(jobs):
-            if failures:
-                return
-            trials, tasks = (
-                [t for subject in job.subjects for t in subject.load()],
-                [task for _, task in job.tasks],
-            )
+        for number, job in enumerate(takewhile(lambda _: not failures, jobs)):
+            trials = [trial for subject in job.subjects for trial in subject.load()]
+            tasks = [task for _, task in job.tasks]
             yield number, trials, tasks if modules is None else pack(tasks, modules), modules, job.tested
 
+    for task in {id(task.method): task for job in jobs for _, task in job.tasks}.values() if modules else []:
+        with _refusing_unpicklable(task):
+            pack(task.method, modules or set())
     for number, results in run_jobs(_work, work(), total=len(jobs), description=description) if jobs else []:
-        job = jobs[number]
-        for (key, task), result in zip(job.tasks, results, strict=True):
+        for (key, task), result in zip(jobs[number].tasks, results, strict=True):
             if isinstance(result, Failure):
-                failures.append(_explain(result, job, task))
+                failures.append(_explain(result, jobs[number], task))
             else:
                 store.put(key, records.setdefault(key, result))
     if failures:
@@ -183,7 +171,8 @@ def _compute(
 
 def _work(job: tuple[Any, ...]) -> tuple[int, list[Record | Failure]]:
     number, trials, tasks, modules, tested = job
-    return number, score_tasks(trials, tasks if modules is None else unpack(tasks, modules), tested)
+    results = score_tasks(trials, tasks if modules is None else unpack(tasks, modules), tested)
+    return number, [Failure.of(result) if isinstance(result, Exception) else result for result in results]
 
 
 def _label(job: _Job, key: str, task: Task, record: Record, is_new: bool) -> Scored:
@@ -217,8 +206,12 @@ def _explain(failure: Failure, job: _Job, task: Task) -> InputError:
     return error
 
 
-def _unpicklable(task: Task, error: Exception) -> InputError:
-    return InputError(
-        f"The method {task.labels['method']!r} holds or uses something that cannot be pickled ({error}), "
-        "so it can be neither recognised again nor sent to a worker. Make that thing inside fit."
-    )
+@contextmanager
+def _refusing_unpicklable(task: Task) -> Iterator[None]:
+    try:
+        yield
+    except (TypeError, RecursionError, PicklingError) as error:
+        raise InputError(
+            f"The method {task.labels['method']!r} holds or uses something that cannot be pickled ({error}), "
+            "so it can be neither recognised again nor sent to a worker. Make that thing inside fit."
+        ) from None

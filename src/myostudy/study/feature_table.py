@@ -1,7 +1,7 @@
 """From trials to windows, and from those to a table of features whose rows remember their trial."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial, update_wrapper
 from typing import Any, Self
 
@@ -11,9 +11,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from myostudy.core.errors import InputError
+from myostudy.core.lengths import to_samples
 from myostudy.core.trials import Signal, Trial
 from myostudy.core.user_code import is_dotted, load
-from myostudy.features import Column, feature_matrix
+from myostudy.features import Column, end_to_end, feature_matrix
 from myostudy.signals.filters import filter_trial
 from myostudy.signals.segments import cut_trial
 from myostudy.study.settings import Method
@@ -39,13 +40,11 @@ class FeatureTable:
     def side_by_side(cls, tables: Sequence[Self]) -> Self:
         # Another order in memory would add up in another order, and change a network's last digits.
         values = np.ascontiguousarray(np.hstack([table.values for table in tables]))
-        columns, first = [column for table in tables for column in table.columns], tables[0]
-        return cls(values, columns, first.channels, first.trial_of_row, first.timing)
+        return replace(tables[0], values=values, columns=[c for table in tables for c in table.columns])
 
     def of(self, feature: str) -> Self:
         kept = [place for place, column in enumerate(self.columns) if column.feature == feature]
-        columns = [self.columns[place] for place in kept]
-        return type(self)(self.values[:, kept], columns, self.channels, self.trial_of_row, self.timing)
+        return replace(self, values=self.values[:, kept], columns=[self.columns[place] for place in kept])
 
     def vectors(self, numbers: Sequence[int]) -> pd.DataFrame:
         """A column for each of these segments of the first trial, counted from 1, if it has so many."""
@@ -95,6 +94,21 @@ def tabulate_features(
     trial_of_row = np.repeat(np.arange(len(counts)), counts)
     timing = dict(zip(["window_seconds", "trial_seconds"], np.mean(lengths, axis=0).tolist(), strict=True))
     return FeatureTable(np.vstack(blocks) / divisors, columns, channels, trial_of_row, timing)
+
+
+def tabulate_resampled(raw: Sequence[Trial], method: Method, imports: Imports, stride: int) -> FeatureTable:
+    """Filter and describe one window in ``stride``, where the lengths are samples of the raw trials."""
+    window, step = (to_samples(n or 1, raw[0].fs) for n in (method.segments.window, method.segments.step))
+
+    def joined(trial: Trial) -> Trial:
+        # What follows the last window would reach into it through the resampling.
+        spare = max(0, len(trial.signal) - window) % step
+        whole = replace(trial, signal=trial.signal[: len(trial.signal) - spare])
+        filtered = filter_trial(whole, method.filters)
+        return replace(filtered, signal=end_to_end(same_windows(whole, filtered, window, step)[::stride]))
+
+    size = round(window * joined(raw[0]).fs / raw[0].fs)
+    return tabulate_features(map(joined, raw), method.changed({"segments": {"window": size}}), imports)
 
 
 def count_segments(subjects: Iterable[list[Trial]], method: Method) -> pd.DataFrame:

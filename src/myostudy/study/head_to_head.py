@@ -137,19 +137,15 @@ class Comparison:
             yield from tasks(TRANSFER, ACROSS_ARMS, ours, "across_arms")
             yield from tasks(TRANSFER, RECENTRED, ours, "across_arms", use="recentred")
         for window in sorted({to_samples(delay, fs, "a time") for delay in self.settings.delays}):
-            methods = (
-                ours if window == windows.window else replace(windows, window=window).decoder_and_baselines()
-            )
+            other = replace(windows, window=window).decoder_and_baselines()
+            methods = ours if window == windows.window else other
             yield from tasks(DELAY, f"{1000 * window / fs:g}", methods, stride=self.stride)
-        yield from tasks(
-            TRANSFER, WITHIN, {label: paper.method for label, paper in self.same_windows.items()}
-        )
-        yield from tasks(OWN_FORM, WITHIN, {label: paper.method for label, paper in self.own_form.items()})
+        yield from tasks(TRANSFER, WITHIN, {name: paper.method for name, paper in self.same_windows.items()})
+        yield from tasks(OWN_FORM, WITHIN, {name: paper.method for name, paper in self.own_form.items()})
         if self.chosen.published_baseline:
             # As the dataset's authors ran it, with no notch.
-            yield from tasks(
-                REPLICATION, WITHIN, {HUDGINS: replace(windows, filters=cleaning(None)).baseline(HUDGINS)}
-            )
+            theirs = replace(windows, filters=cleaning(None)).baseline(HUDGINS)
+            yield from tasks(REPLICATION, WITHIN, {HUDGINS: theirs})
         if len(subjects) > 1:
             yield from tasks(TRANSFER, LEFT_OUT, ours, "across_subjects", among=protocols[HELD_OUT])
 

@@ -6,9 +6,8 @@ too few trials are long enough. Their fields are all that a result depends on, s
 
 import time
 import warnings
-from collections.abc import Iterator
 from copy import copy, deepcopy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -19,10 +18,9 @@ from myostudy.classifiers.network import Network
 from myostudy.core.errors import InputError
 from myostudy.core.lengths import to_samples
 from myostudy.core.settings import Choice
-from myostudy.core.trials import Signal, Trial
+from myostudy.core.trials import Signal
 from myostudy.decoder import Decoder
-from myostudy.features import check_features, end_to_end
-from myostudy.signals.filters import filter_trial
+from myostudy.features import check_features
 from myostudy.study.conditions import Condition
 from myostudy.study.feature_table import (
     FeatureTable,
@@ -31,6 +29,7 @@ from myostudy.study.feature_table import (
     requested_features,
     same_windows,
     tabulate_features,
+    tabulate_resampled,
 )
 from myostudy.study.settings import Factor, Method, Study
 from myostudy.study.splits import Indices, Split, inner_splits
@@ -84,14 +83,12 @@ class OnFeatures:
     def table(self, trials: TrialSet, stride: int = 1) -> FeatureTable:
         """The features of one window in ``stride``. Each is computed once, for all methods that ask."""
         features = self.settings.features
-        cut = self.settings.model_dump_json(include={"filters", "segments"}), self.recorded_rate, stride
+        cut = self._cut, stride
 
         def join() -> FeatureTable:
             known: dict[str, FeatureTable] = trials.remember(cut, dict)
             names = check_features(requested_features(features.names, self.imports), features.options)
-            keys = {
-                name: str([name, features.options.get(name), features.divide_by.get(name)]) for name in names
-            }
+            keys = {n: str([n, features.options.get(n), features.divide_by.get(n)]) for n in names}
             if missing := [name for name in names if keys[name] not in known]:
                 table = self._tabulate(trials, missing, stride)
                 known |= {keys[name]: table.of(name) for name in missing}
@@ -106,9 +103,7 @@ class OnFeatures:
         if len(np.unique(y[train])) < 2:
             return None
         # Methods that differ only in their classifier share this.
-        prepared = trials.remember(
-            "prepared", dict, replace(self, settings=self._without_classifier(), imports={})
-        )
+        prepared = trials.remember("prepared", dict, (self._cut, self.settings.features))
         if (key := train.tobytes()) not in prepared:
             prepared[key] = self._prepare(table, y, train)
         steps, X, facts = prepared[key]
@@ -119,7 +114,7 @@ class OnFeatures:
         facts = facts | _timed_fit(model, X.copy(), y[train], **monitor)
         if monitor:
             facts["curve"] = {
-                part: [float(f"{e:.6g}") for e in errors] for part, errors in model.curve_.items()
+                part: [float(f"{e:.6g}") for e in curve] for part, curve in model.curve_.items()
             }
         return Fitted((steps, model, train), facts | table.timing)
 
@@ -145,33 +140,19 @@ class OnFeatures:
                 predicted[~model.accepts(X)] = len(trials.gesture_names)
         return Outcome(table.trial_of_row[scored], part, predicted, facts)
 
-    def _without_classifier(self) -> Method:
-        return self.settings.model_copy(update={"classifier": None})
+    @property
+    def _cut(self) -> tuple[str, bool]:
+        return self.settings.model_dump_json(include={"filters", "segments"}), self.recorded_rate
 
     def _tabulate(self, trials: TrialSet, names: list[str], stride: int) -> FeatureTable:
-        method, segments = self.settings.changed({"features.names": names}), self.settings.segments
-        if stride > 1 or self.recorded_rate:
-            window, step = (
-                to_samples(n or 1, trials.fs) for n in (segments.window, segments.step or segments.window)
+        method = self.settings.changed({"features.names": names})
+        if self.recorded_rate:
+            return tabulate_resampled(trials.trials, method, self.imports, stride)
+        if stride > 1:
+            method = method.changed(
+                {"segments.step": stride * to_samples(method.segments.step or 1, trials.fs)}
             )
-            method = method.changed({"segments.step": step * stride})
-        if not self.recorded_rate:
-            return tabulate_features(trials.filtered(method.filters), method, self.imports)
-
-        def joined() -> Iterator[Trial]:
-            for trial in trials.trials:
-                # What follows the last window would reach into it through the resampling.
-                whole = replace(
-                    trial,
-                    signal=trial.signal[: len(trial.signal) - max(0, len(trial.signal) - window) % step],
-                )
-                filtered = filter_trial(whole, method.filters)
-                yield replace(
-                    filtered, signal=end_to_end(same_windows(whole, filtered, window, step)[::stride])
-                )
-
-        size = round(window * filter_trial(trials.trials[0], method.filters).fs / trials.fs)
-        return tabulate_features(joined(), method.changed({"segments": {"window": size}}), self.imports)
+        return tabulate_features(trials.filtered(method.filters), method, self.imports)
 
     def _prepare(self, table: FeatureTable, y: Indices, train: Indices) -> tuple[Any, Signal, dict[str, Any]]:
         """Choose the channel, scale and reduce, by the training rows alone."""
@@ -248,21 +229,18 @@ class OnSignals:
         scored = split.scored[_lengths(trials)[split.scored] >= to_samples(model.window, model.fs)]
         if not np.isin(scored, split.test).any():
             return None
-        if condition.use == "adapting":
+        if adapts := condition.use == "adapting":
             # In the order of recording, the gestures would come in a fixed round.
             scored = np.random.default_rng(split.seed).permutation(scored)
-        signals, calibration = (
-            [trials.trials[i].signal for i in side] for side in (scored, split.calibration)
-        )
+        signals = [trials.trials[i].signal for i in scored]
+        calibration = [trials.trials[i].signal for i in split.calibration]
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             if calibration:
                 gestures = trials.gestures[list(split.calibration)] if condition.use == "labelled" else None
                 model = model.calibrated(calibration, gestures)
             model = model.recentred(signals) if condition.use == "recentred" else model
             model.set_params(step=condition.stride * to_samples(model.step, model.fs))
-            answers = (
-                _adapting(model, signals) if condition.use == "adapting" else [*map(model.predict, signals)]
-            )
+            answers = _adapting(model, signals) if adapts else list(map(model.predict, signals))
         trial = np.repeat(scored, [len(windows) for windows in answers])
         predicted = [len(trials.gesture_names) if code is None else code for code in np.concatenate(answers)]
         part = np.where(np.isin(trial, split.test), TEST, TRAIN)
@@ -281,14 +259,9 @@ class Chosen:
     @classmethod
     def of(cls, study: Study) -> Self:
         method = study.method.changed({"classifier.name": ""})
-        factors = {
-            n: Factor(setting=f.setting, levels=f.levels) for n, f in study.sweep.factors.items() if f.choose
-        }
-        tried = [
-            method,
-            *(method.changed({f.setting: v}) for f in factors.values() for v in f.levels.values()),
-        ]
-        imports = {name: found for each in tried for name, found in load_imports(each).items()}
+        factors = {name: factor for name, factor in study.sweep.factors.items() if factor.choose}
+        tried = [method.changed({f.setting: level}) for f in factors.values() for level in f.levels.values()]
+        imports = {name: found for each in [method, *tried] for name, found in load_imports(each).items()}
         return cls(method, factors, study.sweep.inner_folds, imports)
 
     def fit(self, trials: TrialSet, split: Split) -> Fitted | None:

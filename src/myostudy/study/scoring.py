@@ -1,15 +1,12 @@
 """One job: fit and test each of a list of tasks on one set of trials."""
 
-import traceback
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from myostudy.core.errors import InputError
 from myostudy.core.trials import LABELS, Trial
 from myostudy.study.conditions import Condition, trial_ranks
 from myostudy.study.methods import PARTS, Chosen, Fitted, Learner, OnSignals, Outcome
@@ -47,25 +44,20 @@ class Record(NamedTuple):
     notes: dict[str, str]
 
 
-class Failure(NamedTuple):
-    reason: str
-    traceback: str
-
-
-def score_tasks(trials: Sequence[Trial], tasks: Sequence[Task], tested: str | None) -> list[Record | Failure]:
+def score_tasks(
+    trials: Sequence[Trial], tasks: Sequence[Task], tested: str | None
+) -> list[Record | Exception]:
     """Of pooled trials, only the splits that test the subject ``tested`` are scored, if one is named."""
-    whole, results = TrialSet(trials), list[Record | Failure]()
+    whole, results = TrialSet(trials), list[Record | Exception]()
     models: dict[int, dict[Hashable, Fitted | None]] = {}
     for place, task in enumerate(tasks):
         # A model is kept only as long as a later condition may need it.
-        is_needed_later = any(
-            t.method is task.method and t.protocol == task.protocol for t in tasks[place + 1 :]
-        )
-        kept = (models.setdefault if is_needed_later else models.pop)(id(task.method), {})
+        keep = any(t.method is task.method and t.protocol == task.protocol for t in tasks[place + 1 :])
+        kept = models.setdefault(id(task.method), {}) if keep else models.pop(id(task.method), {})
         try:
-            results.append(_score(task, whole.narrowed(task.condition), tested, kept, is_needed_later))
+            results.append(_score(task, whole.narrowed(task.condition), tested, kept, keep))
         except Exception as error:
-            results.append(_failure(error))
+            results.append(error)
     return results
 
 
@@ -87,12 +79,11 @@ def _score(
         if fitted and fitted.facts.get("choices") == {}:
             notes["unchosen"] = ""
         met = trials.disturbed(split, condition)
+        where = {"run": split.run, "subject": trials.subject, "split": split.number}
         for placement in condition.placements(split, trials.labels):
             if outcome := fitted and method.decide(fitted, met, placement, condition):
                 counts.append(_count(outcome, split, trials))
-                fits.append(
-                    {"run": split.run, "subject": trials.subject, "split": split.number} | outcome.facts
-                )
+                fits.append(where | outcome.facts)
             else:
                 notes["too_short"] = ""
     return Record(_table(counts, trials), fits, notes)
@@ -102,9 +93,8 @@ def _splits(task: Task, trials: TrialSet, tested: str | None, notes: dict[str, s
     if task.protocol.unit == "trial":
         splits = trials.splits(task.protocol)
         gestures = {gesture for split in splits for gesture in trials.gestures[split.test]}
-        if splits and (
-            untested := [name for code, name in enumerate(trials.gesture_names) if code not in gestures]
-        ):
+        untested = [name for code, name in enumerate(trials.gesture_names) if code not in gestures]
+        if splits and untested:
             notes["untested"] = ", ".join(untested)
     elif isinstance(task.method, OnSignals | Chosen):
         notes["whole_trials"] = ""
@@ -126,23 +116,6 @@ def _count(outcome: Outcome, split: Split, trials: TrialSet) -> np.ndarray:
 
 def _table(counts: list[np.ndarray], trials: TrialSet) -> pa.Table:
     run, split, trial, part, predicted, windows = np.concatenate([np.empty((0, 6), int), *counts]).T
-    labels = trials.remember(
-        "labels", lambda: [pa.array([t.labels[n] for t in trials.trials]) for n in LABELS]
-    )
+    labels = [pa.array(trials.labels[label], pa.string()) for label in LABELS]
     names = pa.array(PARTS).take(part), pa.array([*trials.gesture_names, REJECTED]).take(predicted)
     return pa.table([run, split, *(label.take(trial) for label in labels), *names, windows], schema=COUNTS)
-
-
-def _failure(error: Exception) -> Failure:
-    """Point at the last line of the user's own code, if there is one."""
-    if isinstance(error, InputError):
-        return Failure(str(error), "")
-    ours = str(Path(__file__).parents[1])
-    frames = [f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith(ours)]
-    own = [
-        frame
-        for frame in frames
-        if "site-packages" not in frame.filename and "lib/python" not in frame.filename
-    ]
-    where = f" (in {own[-1].name}, line {own[-1].lineno} of {Path(own[-1].filename).name})" if own else ""
-    return Failure(f"{type(error).__name__}: {error}{where}", "".join(traceback.format_exception(error)))

@@ -20,6 +20,7 @@ from myostudy.study.scoring import COUNTS, Record
 
 FORMAT = 1
 PUBLISHED = "predictions"
+_RECORDS = pa.schema({"key": pa.string(), "rows": pa.int64(), "details": pa.string()})
 
 
 class Scored(NamedTuple):
@@ -52,7 +53,7 @@ class Store:
                 return self._timed(key, self._opened[folder][key])
         # A damaged file is as good as none, and will be written anew.
         with suppress(FileNotFoundError, pa.ArrowException, ValueError, TypeError, KeyError):
-            table = pq.read_table(pa.BufferReader(self._file(key).read_bytes()), use_threads=False)
+            table = pq.ParquetFile(pa.BufferReader(self._file(key).read_bytes())).read(use_threads=False)
             details = json.loads(table.schema.metadata[b"details"])
             return self._timed(key, Record(table.replace_schema_metadata(), **details))
         return None
@@ -75,12 +76,9 @@ class Store:
         with atomic_path(folder / "predictions.parquet") as unfinished:
             pq.write_table(tidy_table(scored), unfinished, **packing)
         rows = [{"key": s.key, "rows": len(s.record.counts), "details": _details(s.record)} for s in scored]
-        table = pa.Table.from_pylist(
-            rows, pa.schema({"key": pa.string(), "rows": pa.int64(), "details": pa.string()})
-        )
-        stamp = {"format": str(FORMAT), "predictions": file_digest(folder / "predictions.parquet")}
+        table = pa.Table.from_pylist(rows, _RECORDS.with_metadata(_stamp(folder)))
         with atomic_path(folder / "records.parquet") as unfinished:
-            pq.write_table(table.replace_schema_metadata(stamp), unfinished, use_dictionary=False, **packing)
+            pq.write_table(table, unfinished, use_dictionary=False, **packing)
 
     @cached_property
     def _folder_of_key(self) -> dict[str, Path]:
@@ -108,13 +106,10 @@ class Store:
 def read_published(folder: Path) -> dict[str, Record]:
     """The records of a stage's folder, or none if it is missing, damaged, or was edited by hand."""
     try:
-        index, file = pq.ParquetFile(folder / "records.parquet").read(), folder / "predictions.parquet"
-        if index.schema.metadata != {
-            b"format": str(FORMAT).encode(),
-            b"predictions": file_digest(file).encode(),
-        }:
+        index = pq.ParquetFile(folder / "records.parquet").read()
+        if index.schema.metadata != _stamp(folder):
             return {}
-        counts = pq.ParquetFile(file).read(COUNTS.names)
+        counts = pq.ParquetFile(folder / "predictions.parquet").read(COUNTS.names)
     except (OSError, pa.ArrowException):
         return {}
     rows = index.to_pylist()
@@ -127,13 +122,15 @@ def read_published(folder: Path) -> dict[str, Record]:
 
 def tidy_table(scored: Sequence[Scored]) -> pa.Table:
     """Every record's counts, after a column for each of the labels."""
-    counts = pa.concat_tables(
-        [COUNTS.empty_table(), *(item.record.counts for item in scored)]
-    ).combine_chunks()
+    counts = pa.concat_tables([COUNTS.empty_table(), *(s.record.counts for s in scored)]).combine_chunks()
     places = np.repeat(np.arange(len(scored)), [len(item.record.counts) for item in scored])
     names = dict.fromkeys(name for item in scored for name in item.labels)
     labels = {name: pa.array([item.labels.get(name, "") for item in scored]).take(places) for name in names}
     return pa.table(labels | dict(zip(counts.column_names, counts.columns, strict=True)))
+
+
+def _stamp(folder: Path) -> dict[bytes, bytes]:
+    return {b"format": b"%d" % FORMAT, b"predictions": file_digest(folder / "predictions.parquet").encode()}
 
 
 def _details(record: Record) -> str:

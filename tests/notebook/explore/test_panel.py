@@ -11,8 +11,8 @@ from myostudy.core.yaml_text import to_yaml
 from myostudy.datasets.simulate import write_simulation
 from myostudy.datasets.source import Source
 from myostudy.notebook.explore.panel import Explorer
+from myostudy.pipeline.checks import check_file
 from myostudy.results.accuracy import accuracy, decide
-from myostudy.study.checks import check_file
 from myostudy.study.settings import read_params, study_settings
 
 pytestmark = pytest.mark.usefixtures("one_worker")

@@ -12,8 +12,8 @@ from ruamel.yaml import YAML
 
 from myostudy.cli import main
 from myostudy.core.yaml_text import read_yaml, to_yaml
+from myostudy.pipeline.checks import check_file
 from myostudy.pipeline.compendium import analysis, layout
-from myostudy.study.checks import check_file
 
 ODD = ["NA", "no", "007", "=1+1", "$a_b$", "${x}", "<b>", "1e3", "~", "12:30", "a: b", " é ", "2024-01-02"]
 

@@ -1,7 +1,7 @@
 import pytest
 
 from myostudy.core.errors import InputError
-from myostudy.study.checks import check_head_to_head
+from myostudy.pipeline.checks import check_head_to_head
 from myostudy.study.head_to_head import head_to_head_settings
 
 HELD_OUT = {"kind": "leave_one_out", "label": "trial"}

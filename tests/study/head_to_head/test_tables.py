@@ -8,7 +8,7 @@ from helpers import held, results_of
 from myostudy.core.errors import InputError
 from myostudy.core.trials import LABELS
 from myostudy.decoder.estimator import Decoder
-from myostudy.results import sentences
+from myostudy.notebook import sentences
 from myostudy.results.accuracy import bit_transfer_rate
 from myostudy.results.head_to_head import PER_VOTE, PER_WINDOW, HeadToHeadTables
 from myostudy.study.head_to_head import head_to_head_comparisons

@@ -10,12 +10,12 @@ from myostudy.core.lengths import check_rate
 from myostudy.core.settings import validated
 from myostudy.core.terminal import show
 from myostudy.datasets.source import Dataset
+from myostudy.pipeline.checks import check_study
 from myostudy.pipeline.compendium.defaults import Plan, plan_study
 from myostudy.pipeline.compendium.layout import STUDY, check_place, path_from, write_compendium
 from myostudy.pipeline.project import dvc
 from myostudy.results.headline import Headline
 from myostudy.signals.survey import Survey, survey_folder
-from myostudy.study.checks import check_study
 from myostudy.study.settings import Study
 
 

@@ -1,4 +1,4 @@
-"""The head-to-head's results in sentences. Wins and losses are told by one rule."""
+"""Results in sentences. Wins and losses are told by one rule."""
 
 import pandas as pd
 
@@ -44,6 +44,16 @@ def on_replication(replication: pd.DataFrame) -> list[str]:
         f"{REPLICATION_POINTS:g} points."
         for row in replication[replication["subject"] == "mean"].itertuples()
     ]
+
+
+def where_verdicts_change(table: pd.DataFrame) -> list[str]:
+    """A sentence for each reading under which the headline, or another claim, fares otherwise."""
+    usual, sentences = set(table.loc[table["is_ours"], "verdict"]), []
+    for row in table.itertuples():
+        changes = [f"The main accuracy becomes “{row.verdict}”."] if row.verdict not in usual else []
+        changes += [f"Held out, {row.other_claims}."] if row.other_claims else []
+        sentences += [f"{row.choice} → {row.level}. {' '.join(changes)}"] if changes else []
+    return sentences or ["No verdict changes under any of these readings."]
 
 
 def _strongest(leads: pd.DataFrame) -> pd.DataFrame:

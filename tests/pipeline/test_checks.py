@@ -9,9 +9,9 @@ from ruamel.yaml import YAML
 from myostudy import InputError
 from myostudy.classifiers.catalogue import CLASSIFIERS
 from myostudy.core.settings import set_key
+from myostudy.pipeline.checks import check_file, check_loops
 from myostudy.signals.filters import FILTERS
 from myostudy.study import conditions, settings
-from myostudy.study.checks import check_file, check_loops
 from myostudy.study.settings import read_params
 
 FORMAT_1 = Path(__file__).with_name("params_format_1.yaml")
