@@ -41,7 +41,13 @@ MOVED = {
         "factors": {"C": {"setting": "classifier.C", "levels": [0.01, 1]}},
     },
     "04_classifiers": {
-        **{"study": "islam", "subjects": [3], "features": ["wl"], "decide_per": "window", "classifier": LDA},
+        **{
+            "study": "simulated",
+            "subjects": [3],
+            "features": ["wl"],
+            "decide_per": "window",
+            "classifier": LDA,
+        },
         **{"rivals": {"rms": {"kind": "lda", "features": ["rms"]}}, "protocols": {"held_out": FIRST_TWO}},
     },
     "05_statistics": {
@@ -148,10 +154,11 @@ def test_step_3(moved, root, tmp_path):
 
 
 def test_step_4(moved):
-    page = moved("04_classifiers", "khushaba")
-    trials, expected = page.names["study"].subjects.of("3"), {}
+    page = moved("04_classifiers")
+    study, expected = page.names["study"], {}
+    trials = [study.filtered(trial) for trial in study.subjects.of("3")]
     for name, feature in {"plain LDA": "wl", "rms": "rms"}.items():
-        X = np.stack([extract_features(t.signal, feature, window=512, step=128) for t in trials])
+        X = np.stack([extract_features(t.signal, feature, window=200, step=50) for t in trials])
         y, tests = (
             np.repeat([[t.gesture] for t in trials], X.shape[1], 1),
             np.array([t.trial in "12" for t in trials]),
@@ -193,6 +200,14 @@ def test_step_6(moved, clone, committed):
         claim["verdict"] == "also seen on other data" != committed("ibrahimy/06_report/claims")["verdict"][0]
     )
     assert "Intervals cover 80%" in page.text and "a margin of 40 points" in page.text
+
+
+@pytest.mark.parametrize("step", ["01_preprocessing", "02_segmentation", "05_statistics", "06_report"])
+def test_the_simulated_study_needs_no_stage_to_have_run(run_all, committed, clone, step):
+    page = run_all(step, study="simulated")
+    assert page.table and "training" not in page.announced and not (clone / "work").exists()
+    for name, table in page.table.items():
+        pd.testing.assert_frame_equal(table, committed(f"simulated/{step}/{name}"), rtol=1e-3)
 
 
 def test_the_explorer(moved):
@@ -300,7 +315,9 @@ def test_ibrahimys_chapter(moved):
     np.testing.assert_allclose(page.names["denoised"], page.names["filtered"], atol=1e-6)
     assert "the signal stays as it was" in page.text and "removes" not in page.text
     assert len(page.names["weights"]) == 40 and "With the biases there are 40" in page.text
-    assert "subject 4, session train, gesture ulnar deviation, trial 3, channel 2" in page.text
+    assert "subject 4, session train, gesture ulnar deviation, trial 3, channel 2" in " ".join(
+        page.text.split()
+    )
     assert "training" not in page.announced
 
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from IPython.core.formatters import DisplayFormatter
 from pyriemann.estimation import Covariances
 from pyriemann.tangentspace import TangentSpace
 from scipy import stats
@@ -168,6 +169,7 @@ def test_a_protocol_that_leaks_says_so_every_time(data, leak):
     assert results.scores["leaks"].all() and results.compare("mine")["leaks"].all()
     assert results.scores.groupby("subject")["windows"].nunique().max() == 1
     assert "(leaks)" in results.plot().axes[0].get_title()
+    assert "image/png" in DisplayFormatter().format(results.plot())[0]
     with pytest.raises(InputError, match="must split whole trials"):
         evaluate([HUDGINS], data, {"held_out": leaky})
 

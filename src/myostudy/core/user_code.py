@@ -190,7 +190,7 @@ class Failure(NamedTuple):
             return cls(str(error))
         frames = [(frame, Path(frame.filename)) for frame in traceback.extract_tb(error.__traceback__)]
         own = [
-            f" (in {frame.name}, line {frame.lineno} of {file.name})"
+            f" (in {frame.name}, line {frame.lineno})"
             for frame, file in frames
             if not file.is_relative_to(Path(__file__).parents[1]) and not _lies_among_libraries(file)
         ]

@@ -71,7 +71,7 @@ def open_study(study: "str | OpenStudy", **knobs: Any) -> "OpenStudy":
     changes = {KNOBS[knob]: value for knob, value in knobs.items() if value is not None}
     project = Project()
     own = project.study(name)
-    if "dataset.gestures" in changes and own.dataset.example not in changes["dataset.gestures"]:
+    if isinstance(kept := knobs.get("gestures"), list) and str(own.dataset.example) not in map(str, kept):
         changes = {"dataset.example": None} | changes
     settings = own.changed(changes | {"claims": {}}, f"studies.{name}")
     # A claim about a factor, a rival or a protocol that is gone cannot be judged.

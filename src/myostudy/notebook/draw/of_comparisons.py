@@ -52,8 +52,9 @@ def accuracy_by_case(scores: pd.DataFrame) -> Figure:
             panel.text(115, place, f"{values.mean():.1f}", ha="right", va="center", size=8, color=INK)
         mark_chance(panel, rows["chance"].mean(), vertical=True)
         how = in_words(protocol) + " (leaks)" * bool(rows["leaks"].any())
-        title = f"{dataset}, {how}, {condition}{' (simulated)' * bool(rows['simulated'].any())}"
-        panel.set(title=wrap(f"{title}, n = {rows['subject'].nunique()}", 46), xlabel=_ACCURACY)
+        change = condition + " (simulated)" * bool(rows["simulated"].any())
+        title = f"{dataset}, {how}, n = {rows['subject'].nunique()}"
+        panel.set(title=f"{wrap(title, 46)}\n{wrap(change, 46)}", xlabel=_ACCURACY)
         panel.set(xlim=(-3, 117), xticks=range(0, 101, 25), ylim=(len(methods) - 0.5, -0.5))
         panel.set_yticks(range(len(methods)), [wrap(method, 22) for method in methods])
         panel.spines["bottom"].set_bounds(-3, 100)

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from io import BytesIO
 
 import numpy as np
 import seaborn as sns
@@ -32,6 +33,14 @@ _MEANINGS = {
 }
 MARKERS = "osD^vPX*"
 WIDTH = 9
+
+
+class ShownFigure(Figure):
+    """As a cell's last value it shows itself, though pyplot knows nothing of it."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(picture := BytesIO(), format="png")
+        return picture.getvalue()
 
 
 def colour(name: str) -> str:
@@ -66,7 +75,7 @@ def panels(
     sns.set_theme("paper", "ticks", [INK], "DejaVu Sans", font_scale=1.15, rc=rc)
     columns = min(columns or count, count)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(width, rows * height + 0.5), layout="constrained")
+    figure = ShownFigure(figsize=(width, rows * height + 0.5), layout="constrained")
     figure.suptitle(wrap(title, round(10.5 * width)), x=0.005, ha="left", weight="bold", size=11)
     axes = list(figure.subplots(rows, columns, squeeze=False, sharex=sharex, sharey=sharey).flat)
     for position, spare in enumerate(axes[count:], start=count):
