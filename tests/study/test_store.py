@@ -204,6 +204,15 @@ def test_one_planted_wrong_window_fails_the_check_of_its_subject(clone, capsys):
     assert "rivals/one, subject 1: 1 of 4 results differ, 1 by TOO MUCH" in lines
 
 
+def test_only_the_rbf_svm_may_tip_a_window(configure):
+    configure(rivals={"RBF": {"kind": "rbf_svm"}, "LDA": {"kind": "lda"}})
+    plan = verify._plans(Project(), ["one"])
+    tolerance = verify._strict(lambda: plan)
+    assert {task.labels["method"] for key, task in engine.tasks_by_key(plan).items() if tolerance(key)} == {
+        "RBF"
+    }
+
+
 def test_a_trial_is_found_by_its_labels_or_the_nearest_is_named(configure):
     study = open_study(open_study("one"))
     assert str(study.trial(subject=2, gesture="point", number=3)) == "subject 2, gesture point, trial 3"

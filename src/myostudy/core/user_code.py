@@ -59,7 +59,10 @@ def load(dotted: str) -> Any:
         ) from None
     if not callable(found := getattr(module, attribute, None)):
         known = [key for key, value in vars(module).items() if callable(value)]
-        raise InputError(f"{name} has no class or function {attribute!r}. {suggest(attribute, known)}")
+        raise InputError(
+            f"{name} has no class or function {attribute!r}. "
+            + (suggest(attribute, known) if known else "Add it.")
+        )
     return found
 
 

@@ -3,8 +3,9 @@
 import json
 import os
 import shutil
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -21,7 +22,8 @@ from myostudy.pipeline.compare import Tables, compare, is_table, read_tables
 from myostudy.pipeline.project import NO_GIT, dvc, dvc_output, git
 from myostudy.pipeline.reproduce import needed_datasets
 from myostudy.pipeline.stages import TRAINING, plan_of, training_stages
-from myostudy.study.engine import run
+from myostudy.study.engine import Plan, run, tasks_by_key
+from myostudy.study.methods import OnFeatures
 from myostudy.study.project import Project
 from myostudy.study.scoring import Record
 from myostudy.study.store import PUBLISHED, Store, read_published
@@ -31,22 +33,26 @@ SOURCES = ["params.yaml", "dvc.yaml", "data.dvc", ".dvc/config", ".dvcignore", "
 RESULTS = ["dvc.lock", "reports", PUBLISHED]
 # Of a result's windows. Another processor can tip a decision that lay on a boundary.
 TIPPED = 0.0025
+STUDY_TRAINING = ("sweep", "rivals", "readings")
 _REASONS_SHOWN = 15
+
+# The share of windows that may differ in the result with this key.
+Tolerance = Callable[[str], float]
 
 
 def verify(*studies: str, root: Path = Path()) -> int:
     """Return 0 if the committed results, or those of these studies, can be recomputed."""
-    return 0 if _recompute(Project(root), studies, TIPPED, whole_lock=not studies) else 1
+    return 0 if _recompute(Project(root), studies, lambda _: TIPPED, whole_lock=not studies) else 1
 
 
 def spot_check(*studies: str, root: Path = Path()) -> int:
-    """Verify the lock, these studies, and one subject of every other stage. No prediction may differ."""
+    """Verify the lock, these studies, and one subject of every other stage, to the single window."""
     project = Project(root)
-    agrees = _recompute(project, studies, 0, whole_lock=True)
+    agrees = _recompute(project, studies, _strict(lambda: _plans(project, studies)), whole_lock=True)
     stages = [
         (stage, name)
         for stage, name in training_stages(project)
-        if stage in ("contest", "remedies") or name not in studies
+        if stage not in STUDY_TRAINING or name not in studies
     ]
     return 0 if check_one_subject(project, stages, git(root, "rev-parse", "HEAD") or "") and agrees else 1
 
@@ -61,15 +67,30 @@ def check_one_subject(project: Project, stages: Sequence[tuple[str, str]], commi
             plan.append((replace(subjects, name=folder), tasks))
     with TemporaryDirectory() as empty:
         scored = run(plan, Store(Path(empty)), "One subject of each stage", only=picked)
-    agreed = []
+    agreed, tolerance = [], _strict(lambda: plan)
     for folder, subject in picked.items():
         records = {item.key: item.record for item in scored if item.labels["dataset"] == folder}
         committed = read_published(project.root / PUBLISHED / folder)
-        agreed.append(_predictions_agree(f"{folder}, subject {subject}", committed, records, 0))
+        agreed.append(_predictions_agree(f"{folder}, subject {subject}", committed, records, tolerance))
     return all(agreed)
 
 
-def _recompute(project: Project, studies: Sequence[str], tolerance: float, whole_lock: bool) -> bool:
+def _plans(project: Project, studies: Sequence[str]) -> Plan:
+    return [part for name in studies for stage in STUDY_TRAINING for part in plan_of(stage, name, project)]
+
+
+def _strict(plan: Callable[[], Plan]) -> Tolerance:
+    """libsvm stops short of the optimum, where rounding decides. All else must repeat exactly."""
+    tasks = cache(lambda: tasks_by_key(plan()))
+
+    def tolerance(key: str) -> float:
+        method = tasks()[key].method
+        return TIPPED * (isinstance(method, OnFeatures) and method.settings.classifier.kind == "rbf_svm")
+
+    return tolerance
+
+
+def _recompute(project: Project, studies: Sequence[str], tolerance: Tolerance, whole_lock: bool) -> bool:
     """Run the pipeline in a scratch copy. Only data/ and .cache/ may change."""
     root, params = project.root, project.params
     check_loops(params)
@@ -103,16 +124,16 @@ def _recompute(project: Project, studies: Sequence[str], tolerance: float, whole
 
 
 def _predictions_agree(
-    name: str, committed: Mapping[str, Record], records: Mapping[str, Record], tolerance: float
+    name: str, committed: Mapping[str, Record], records: Mapping[str, Record], tolerance: Tolerance
 ) -> bool:
     if missing := set(records) - set(committed):
         print(f"{name}: {len(missing)} of {len(records)} results are NOT committed, or are damaged.")
         return False
-    shares = [_share_that_differs(committed[key].counts, record.counts) for key, record in records.items()]
-    wrong = sum(share > tolerance for share in shares)
+    shares = {key: _share_that_differs(committed[key].counts, new.counts) for key, new in records.items()}
+    differing = {key: share for key, share in shares.items() if share}
+    wrong = sum(share > tolerance(key) for key, share in differing.items())
     print(
-        f"{name}: {sum(map(bool, shares))} of {len(shares)} results differ"
-        + f", {wrong} by TOO MUCH" * bool(wrong)
+        f"{name}: {len(differing)} of {len(shares)} results differ" + f", {wrong} by TOO MUCH" * bool(wrong)
     )
     return not wrong
 

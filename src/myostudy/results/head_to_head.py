@@ -160,6 +160,10 @@ class RewornTables:
         is_seen = rows.isin(settings.design_data).any(axis=1)
         rows = rows.assign(trials=is_seen.map({True: SEEN, False: UNSEEN}) if by_design else "all")
         scores = accuracy(decide(rows, "window"), ["condition", "remedy", "trials", "method", "subject"])
+        # The methods of one remedy and one set of trials stand together.
+        scores = pd.concat(
+            g for _, g in scores.groupby(["subject", "condition", "remedy", "trials"], sort=False)
+        )
         fault, remedy, gestures = scores.pop("condition"), scores.pop("remedy"), rows["gesture"].nunique()
         name = fault if len(settings.faults) > 1 else f"{settings.data.name}, {gestures} gestures"
         return scores.assign(dataset=name, level=remedy, chance=100 / gestures)

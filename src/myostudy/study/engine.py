@@ -104,6 +104,11 @@ def run(
     return scored
 
 
+def tasks_by_key(plan: Plan) -> dict[str, Task]:
+    prints = {id(task.method): _fingerprint(task) for _, tasks in plan for task in tasks}
+    return {key: task for job in _jobs(plan, prints, None) for key, task in job.tasks}
+
+
 def _fingerprint(task: Task) -> Fingerprint:
     with _refusing_unpicklable(task):
         found = Fingerprint(task.method)
