@@ -235,6 +235,8 @@ class OpenStudy:
     def open_choices(self) -> pd.DataFrame:
         """The headline claim under each reading of what the paper leaves open."""
         results = self._results(open_choices_plan(self.settings, self.project.read), "The open choices")
+        if self.settings.open_choices:
+            announce(f"Judging the claims of {self.name} again under each open choice.")
         return open_choices_table(self.name, self.settings, results)
 
     @property

@@ -52,7 +52,7 @@ TOLERANCES = [
     Tolerance("other numbers", absolute=1e-9, relative=0.001),
 ]
 
-# They measure the machine, not the method.
+# The notebooks of older compendiums write these, which measure the machine and not the method.
 IGNORED_TABLES = "timings*.csv"
 
 

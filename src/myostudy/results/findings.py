@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from myostudy.core.errors import InputError, suggest
+from myostudy.core.terminal import announce
 from myostudy.results.accuracy import (
     Per,
     accuracy_by_part,
@@ -101,6 +102,7 @@ class Findings:
     @cached_property
     def pairs(self) -> pd.DataFrame:
         """The paired test of every two levels of each factor."""
+        announce("Testing every pair of levels, for each factor and protocol.")
         return pairwise_table(self.level_scores(), self.study.statistics.alpha, self.twins)
 
     def pairs_with_own(self, protocol: str) -> pd.DataFrame:
