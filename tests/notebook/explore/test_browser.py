@@ -69,9 +69,8 @@ def test_moving_a_control_changes_the_result(address, tmp_path):
         page.get_by_text("Run All Cells", exact=True).click()
 
         result, pictures = page.locator(".widget-html strong"), page.locator("img.widget-image:visible")
-        playwright.expect(result.or_(page.locator("[data-mime-type$='stderr']")).first).to_contain_text(
-            "Held out"
-        )
+        errors = page.locator("[data-mime-type$='stderr']").filter(has_not_text="Reading small")
+        playwright.expect(result.or_(errors).first).to_contain_text("Held out")
         playwright.expect(pictures).to_have_count(3)
         before = result.inner_text()
         sources = [picture.get_attribute("src") for picture in pictures.all()]
