@@ -19,6 +19,7 @@ EVERY_KIND = [
     Choice(kind="wavelet_denoise"),
     Choice(kind="resample", rate=400),
     Choice(kind="chebyshev_bands", bands=[[0.1, 45], [45, 90]]),
+    Choice(kind="butterworth_bands", bands=[[0, 70], [70, 500]]),
 ]
 
 
@@ -112,3 +113,31 @@ class TestEveryFilter:
 def test_bad_options_are_named(choice, message):
     with pytest.raises(InputError, match=f"filters.0 .*{message}"):
         passed(NOISE, Choice(**choice))
+
+
+@pytest.mark.parametrize(
+    "choice",
+    [Choice(kind="chebyshev_bands", bands=[[0.1, 45]]), Choice(kind="butterworth", low=0.5, high=45)],
+)
+def test_a_slow_edge_answers_neither_the_first_sample_nor_an_offset(choice):
+    emg = filters.butterworth(NOISE, 400, low=20)
+    spiked = np.vstack([[4, -4], emg[1:]])
+    power = [np.mean(passed(x, choice, fs=400).signal ** 2) for x in (emg, spiked, spiked + 512)]
+    assert power[1:] == pytest.approx([power[0]] * 2, rel=0.05)
+    early = passed(spiked[:100], choice, fs=400).signal
+    np.testing.assert_allclose(early, passed(spiked, choice, fs=400).signal[:100])
+
+
+def test_a_settled_notch_removes_hum_from_the_first_window():
+    hum = np.sin(2 * np.pi * 60 * np.arange(1000) / 1000 + 1)[:, np.newaxis]
+    cold, settled = (
+        filters.notch(hum, 1000, frequency=60, settled=flag)[:250].std() for flag in (False, True)
+    )
+    assert settled < 0.01 < 0.3 < cold
+
+
+def test_a_band_is_open_at_zero_and_at_half_the_rate():
+    split = filters.butterworth_bands(NOISE, 1000, bands=[(0, 500), (0, 70), (70, 500)])
+    expected = [NOISE, *(filters.butterworth(NOISE, 1000, order=2, **{edge: 70}) for edge in ("high", "low"))]
+    for band, signal in enumerate(expected):
+        np.testing.assert_array_equal(split[:, band::3], signal)

@@ -12,12 +12,17 @@ from typing import Any, Literal
 
 import numpy as np
 import pywt
-from pydantic import PositiveFloat, PositiveInt, ValidationError, validate_call
+from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt, ValidationError, validate_call
 from scipy import signal as dsp
 
 from myostudy.core.errors import InputError, suggest
 from myostudy.core.settings import Choice
 from myostudy.core.trials import Signal, Trial
+
+# Below this edge, a filter takes too long to forget the first sample.
+_SLOW_EDGE_HZ = 10
+# A tenth of a second holds whole cycles of both 50 and 60 Hz, so hum loops without a seam.
+_LOOP_SECONDS, _LOOPS = 0.1, 10
 
 
 def remove_offset(signal: Signal, fs: float) -> Signal:
@@ -35,14 +40,22 @@ def butterworth(
 ) -> Signal:
     """Causal high-pass (``low``), low-pass (``high``) or band-pass (both), of ``order`` at each edge."""
     _check_band(low, high, fs)
-    return _causal(_design("butter", order, None, low, high, fs), signal)
+    return _causal(_design("butter", order, None, low, high, fs), signal, low)
 
 
-def notch(signal: Signal, fs: float, *, frequency: PositiveFloat, width: PositiveFloat = 2) -> Signal:
-    """Causal second-order notch, ``width`` wide at -3 dB."""
+def notch(
+    signal: Signal, fs: float, *, frequency: PositiveFloat, width: PositiveFloat = 2, settled: bool = False
+) -> Signal:
+    """Causal second-order notch, ``width`` wide at -3 dB.
+
+    It lets hum through for its first half second. To be ``settled``, it hears the first 0.1 s in a loop
+    beforehand, as the decoder's notch does.
+    """
     _check_below_nyquist("frequency", frequency, fs)
     _check_below_nyquist("width", width, fs)
-    return _causal(np.hstack(dsp.iirnotch(frequency, frequency / width, fs))[np.newaxis], signal)
+    sections = np.hstack(dsp.iirnotch(frequency, frequency / width, fs))[np.newaxis]
+    lead_in = np.tile(signal[: round(_LOOP_SECONDS * fs)], (_LOOPS * settled, 1))
+    return _causal(sections, np.vstack([lead_in, signal]))[len(lead_in) :]
 
 
 def truncated_notch(
@@ -114,12 +127,22 @@ def chebyshev_bands(
     ripple: PositiveFloat = 0.5,
 ) -> Signal:
     """Split each channel by causal type I band-passes with ``ripple`` dB: (samples, channels × bands)."""
-    if not bands:
-        raise InputError("bands must hold at least one pair of edges, such as [[20, 90]].")
     for low, high in bands:
         _check_band(low, high, fs)
-    split = [_causal(_design("cheby1", order, ripple, low, high, fs), signal) for low, high in bands]
-    return np.stack(split, axis=2).reshape(len(signal), -1)
+    split = [_causal(_design("cheby1", order, ripple, low, high, fs), signal, low) for low, high in bands]
+    return _side_by_side(split)
+
+
+def butterworth_bands(
+    signal: Signal, fs: float, *, bands: list[tuple[NonNegativeFloat, PositiveFloat]], order: PositiveInt = 2
+) -> Signal:
+    """The same by Butterworth filters. An edge of 0, or of half the rate or more, is left open."""
+
+    def passed(low: float, high: float) -> Signal:
+        edges = {"low": low or None, "high": high if high < fs / 2 else None}
+        return butterworth(signal, fs, order=order, **edges) if any(edges.values()) else signal
+
+    return _side_by_side([passed(low, high) for low, high in bands])
 
 
 FILTERS: dict[str, Callable[..., Signal]] = {
@@ -133,6 +156,7 @@ FILTERS: dict[str, Callable[..., Signal]] = {
         wavelet_denoise,
         resample,
         chebyshev_bands,
+        butterworth_bands,
     )
 }
 NONLINEAR = {"wavelet_denoise"}
@@ -140,7 +164,7 @@ NONLINEAR = {"wavelet_denoise"}
 
 def cleaning(mains: float | None) -> list[Choice]:
     """The baselines' filters: the causal high-pass of the 3DC's authors, then any notch at ``mains`` Hz."""
-    notch = [{"kind": "notch", "frequency": float(mains)}] if mains else []
+    notch = [{"kind": "notch", "frequency": float(mains), "settled": True}] if mains else []
     return [Choice.model_validate(f) for f in [{"kind": "butterworth", "low": 20, "order": 4}, *notch]]
 
 
@@ -191,10 +215,22 @@ def _design(
     return dsp.iirfilter(order, edges, rp=ripple, btype=band, ftype=family, output="sos", fs=fs)
 
 
-def _causal(sections: Signal, signal: Signal) -> Signal:
-    # Starting at rest on the first sample keeps an offset from ringing through the first windows.
+def _causal(sections: Signal, signal: Signal, low: float | None = None) -> Signal:
+    """Filter about the signal's offset, which would otherwise ring through the first windows.
+
+    The first sample serves as the offset, and its error acts as a step. A ``low`` edge near zero would
+    answer that step for seconds, so it takes the mean of all samples so far.
+    """
+    is_slow = low is not None and low < _SLOW_EDGE_HZ
+    offset = signal.cumsum(axis=0) / np.arange(1, len(signal) + 1)[:, np.newaxis] if is_slow else signal[0]
     dc_gain = np.prod(sections[:, :3].sum(axis=1) / sections[:, 3:].sum(axis=1))
-    return dsp.sosfilt(sections, signal - signal[0], axis=0) + dc_gain * signal[0]
+    return dsp.sosfilt(sections, signal - offset, axis=0) + dc_gain * signal[0]
+
+
+def _side_by_side(bands: list[Signal]) -> Signal:
+    if not bands:
+        raise InputError("bands must hold at least one pair of edges, such as [[20, 90]].")
+    return np.stack(bands, axis=2).reshape(len(bands[0]), -1)
 
 
 def _convolve(signal: Signal, response: Signal) -> Signal:
