@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from scipy.io import loadmat
 
 from myostudy.core.errors import InputError
 from myostudy.datasets.fetch import fetch
@@ -13,6 +14,7 @@ from myostudy.datasets.public import DATASETS, check_digest, load_subject, tree_
 # The subject with which each archive begins, and its number of files.
 FIRST = {"khushaba": ("1", 60), "3dc": ("1", 88), "wyoflex": ("10", 72)}
 FIRST |= {"ciil": ("shift 0", 65), "kanoga_days": ("1", 320), "kanoga_people": ("1", 110)}
+FIRST |= {"ninapro_db5": ("1", 1)}
 
 
 @pytest.fixture(scope="module")
@@ -111,3 +113,23 @@ def test_a_damaged_file_is_refused_by_name(tmp_path, text):
     file.write_text(text)
     with pytest.raises(InputError, match=r"T-T1\.csv is "):
         load_subject("khushaba", tmp_path, "1")
+
+
+def test_a_trial_of_ninapro_is_one_marked_repetition(unpacked):
+    folder = unpacked("ninapro_db5")
+    trials, found = load_subject("ninapro_db5", folder, "1"), loadmat(next(folder.rglob("*.mat")))
+    assert len(trials) == 72 and sum(len(t.signal) for t in trials) == np.count_nonzero(found["restimulus"])
+    start = np.flatnonzero(found["restimulus"] == 12)[0]
+    first = next(t for t in trials if (t.gesture, t.trial) == ("thumb extension", "1"))
+    np.testing.assert_array_equal(first.signal, found["emg"][start : start + len(first.signal)])
+    with pytest.raises(InputError, match="gets subjects 1, 3, 4, 5, 7, 8, 9"):
+        load_subject("ninapro_db5", folder, "2")
+
+
+@pytest.mark.parametrize("kept", [0, 100, 200, 100_000])
+def test_a_file_of_ninapro_that_ends_early_is_refused_by_name(unpacked, tmp_path, kept):
+    whole = next(unpacked("ninapro_db5").rglob("*.mat"))
+    (file := tmp_path / whole.relative_to(unpacked("ninapro_db5"))).parent.mkdir(parents=True)
+    file.write_bytes(whole.read_bytes()[:kept])
+    with pytest.raises(InputError, match=r"S1_E1_A1\.mat is not a recording"):
+        load_subject("ninapro_db5", tmp_path, "1")

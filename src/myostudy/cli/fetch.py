@@ -20,7 +20,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
         "datasets",
         nargs="*",
         metavar="DATASET",
-        help="khushaba, 3dc, wyoflex, ciil, kanoga_days or kanoga_people (default: all)",
+        help="khushaba, 3dc, wyoflex, ciil, kanoga_days, kanoga_people or ninapro_db5 (default: all)",
     )
     parser.set_defaults(run=_run)
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import zlib
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -73,6 +74,18 @@ _MOTIONS = (
     *("pronation", "supination", "hand close"),
     *(f"combined motion {number}" for number in range(9, 23)),
 )
+_FINGER_MOVEMENTS = (
+    *(
+        f"{finger} {way}"
+        for finger in ("index", "middle", "ring", "little")
+        for way in ("flexion", "extension")
+    ),
+    *(f"thumb {way}" for way in ("adduction", "abduction", "flexion", "extension")),
+)
+_NINAPRO_FILES = {
+    subject: f"datasets/NinaPro_DB5/{folder}/S{subject}_E1_A1.mat"
+    for subject, folder in ({"1": "s1/s1", "3": "s3/s3"} | {n: f"s{n}" for n in "45789"}).items()
+}
 
 DATASETS = {
     "khushaba": PublicDataset(
@@ -202,6 +215,24 @@ DATASETS = {
         held_out={"kind": "fixed", "label": "trial", "test": ["4", "5"]},
         interval=["2 s", "3.5 s"],
     ),
+    "ninapro_db5": PublicDataset(
+        name="ninapro_db5",
+        url="https://github.com/CDT406/CDT406-EMG-2",
+        commit="c2238e6de3d790cf6e877bd373d2d726a3872d47",
+        patterns=tuple(_NINAPRO_FILES.values()),
+        digest="879f6ef68b5511bce01d70990693080a816083b024371ec0246cc14f2377e660",
+        fs=200.0,
+        mains=50.0,
+        unit="counts",
+        subjects=tuple(_NINAPRO_FILES),
+        gestures=_FINGER_MOVEMENTS,
+        channels=_numbers(16),
+        trial_seconds=13.895,
+        citation="Pizzolato, Tagliapietra, Cognolato, Reggiani, Müller and Atzori, "
+        "PLoS ONE 12(10):e0186132, 2017",
+        terms="Not confirmed: see doi:10.5281/zenodo.1000116.",
+        held_out={"kind": "fixed", "label": "trial", "test": ["2", "5"]},
+    ),
 }
 
 
@@ -254,8 +285,11 @@ def load_subject(dataset: str, folder: Path, subject: str) -> list[Trial]:
 def _remedy(source: PublicDataset, subject: str) -> str:
     if subject in source.subjects:
         return f"Run `myostudy fetch {source.name}`."
+    first, *_, last = source.subjects
+    has_gaps = first.isdigit() and source.subjects != _numbers(len(source.subjects))
     return (
-        f"`myostudy fetch` gets subjects {source.subjects[0]} to {source.subjects[-1]}. Choose among those, "
+        f"`myostudy fetch` gets subjects {', '.join(source.subjects) if has_gaps else f'{first} to {last}'}. "
+        "Choose among those, "
         f"or add this subject's files, if {source.url} has them, as docs/data.md describes."
     )
 
@@ -323,6 +357,24 @@ def _kanoga_people(source: PublicDataset, folder: Path, subject: str) -> _Labell
         yield _parse(file.read_bytes(), source.channels, file), {"gesture": gesture, "trial": trial}
 
 
+def _ninapro_db5(source: PublicDataset, folder: Path, subject: str) -> _Labelled:
+    """A trial is one repetition, as the authors aligned it with the movement. Rest is left out."""
+    from scipy.io import loadmat, matlab  # Slow to import, and needed by no other dataset.
+
+    file = folder / _NINAPRO_FILES.get(str(subject), f"datasets/NinaPro_DB5/s{subject}/S{subject}_E1_A1.mat")
+    with file.open("rb") as stream:
+        try:
+            found = loadmat(stream, variable_names=["emg", "restimulus", "rerepetition"])
+            emg, movement, repetition = found["emg"], found["restimulus"][:, 0], found["rerepetition"][:, 0]
+        except (matlab.MatReadError, ValueError, LookupError, TypeError, OSError, zlib.error) as error:
+            raise InputError(f"{file} is not a recording of Ninapro ({error!r}). {_DAMAGED}") from None
+    for (code, gesture), trial in product(enumerate(source.gestures, 1), _numbers(6)):
+        yield (
+            emg[(movement == code) & (repetition == int(trial))].astype(float),
+            {"gesture": gesture, "trial": trial},
+        )
+
+
 _LAYOUTS: dict[str, Callable[[PublicDataset, Path, str], _Labelled]] = {
     "khushaba": _khushaba,
     "3dc": _3dc,
@@ -330,6 +382,7 @@ _LAYOUTS: dict[str, Callable[[PublicDataset, Path, str], _Labelled]] = {
     "ciil": _ciil,
     "kanoga_days": _kanoga_days,
     "kanoga_people": _kanoga_people,
+    "ninapro_db5": _ninapro_db5,
 }
 
 _DAMAGED = "Restore the published files; `myostudy fetch` checks them."
