@@ -28,7 +28,11 @@ def test_columns_go_by_feature_then_channel_then_coefficient():
 def test_every_heading_is_unique_and_names_the_channel_that_it_holds():
     both, second = everything(NOISE), everything(NOISE[:, [1, 1]])
     assert both.columns.is_unique
-    own = [name for name in both if "_ch2" in name and not name.startswith(("rms_relative", "log_cov"))]
+    own = [
+        name
+        for name in both
+        if "_ch2" in name and not any(mixed in name for mixed in ("rms_relative", "covariance"))
+    ]
     pd.testing.assert_frame_equal(both[own], second[own], check_exact=True)
     assert {"weng_ch2_a5", "weng_ch2_d1", "rmsphasor_ch1_to2", "rmsphasor_ch1_to2_ratio"} < set(both)
 

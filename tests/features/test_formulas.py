@@ -217,7 +217,7 @@ WITH_OPTIONS = [
 ]
 # These need more than one channel's window, or have no closed form: see test_known_answers.py.
 ELSEWHERE = {"ar_band_power", "ar_error", "min_norm_frequency", "rms_relative", "rmsphasor", "wlphasor"}
-ELSEWHERE |= {"log_covariance", "log_mav", "log_wl"}
+ELSEWHERE |= {"log_covariance", "log_mav", "log_wl", "band_log_covariance", "oas_covariance"}
 
 NOISE = np.random.default_rng(0).normal(size=(WINDOW + 2 * STEP + 5, 2))
 SIGNALS = {

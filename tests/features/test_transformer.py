@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from sklearn.base import clone
+from sklearn.covariance import oas
 from sklearn.pipeline import make_pipeline
 
 from myostudy import Features, InputError, extract_features
@@ -42,3 +43,21 @@ def test_functions_may_share_a_name_give_several_values_take_the_rate_and_write_
 def test_what_cannot_work_is_explained(names, windows, message):
     with pytest.raises(InputError, match=message):
         Features(names).fit_transform(windows)
+
+
+@pytest.mark.parametrize("shape", [(5, 4, 50), (5, 16, 10), (5, 1, 50)])
+def test_the_shrunk_covariance_is_scikit_learns(shape):
+    windows = 1e-5 * np.random.default_rng(0).normal(3, size=shape).cumsum(axis=1)
+    expected = [oas(window.T)[0].ravel() for window in windows]
+    np.testing.assert_allclose(Features(["oas_covariance"]).fit_transform(windows), expected)
+
+
+def test_each_band_has_the_log_covariance_of_its_own_channels():
+    windows = np.random.default_rng(0).normal(size=(5, 6, 50))
+    options = {"band_log_covariance": {"bands": [(0, 70), (70, 100)] * 3}}
+    expected = np.hstack([Features(["log_covariance"]).fit_transform(windows[:, b::2]) for b in (0, 1)])
+    np.testing.assert_allclose(
+        Features(["band_log_covariance"], options=options).fit_transform(windows), expected
+    )
+    with pytest.raises(InputError, match="a band for each of the 4 channels"):
+        Features(["band_log_covariance"], options=options).fit_transform(windows[:, :4])

@@ -7,13 +7,14 @@ from typing import Any
 
 from sklearn.base import BaseEstimator
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import MinMaxScaler, StandardScaler
 from sklearn.svm import SVC
 
 from myostudy.classifiers.network import Network
 from myostudy.classifiers.svm import LinearSVM
-from myostudy.classifiers.transforms import BestChannel, RankLimitedPCA
+from myostudy.classifiers.transforms import BestChannel, RankLimitedPCA, TangentVectors
 from myostudy.core.errors import InputError, suggest
 from myostudy.core.settings import Choice
 
@@ -21,9 +22,11 @@ CLASSIFIERS: dict[str, Callable[..., BaseEstimator]] = {
     "linear_svm": LinearSVM,
     "rbf_svm": SVC,
     "lda": LinearDiscriminantAnalysis,
+    # Solved so closely that no decision hangs on a processor's last digits.
+    "logistic": partial(LogisticRegression, solver="newton-cg", tol=1e-9, max_iter=1000),
     "network": Network,
 }
-_SCALERS = {"standard": StandardScaler, "range": partial(MinMaxScaler, (-1, 1))}
+_SCALERS = {"standard": StandardScaler, "range": partial(MinMaxScaler, (-1, 1)), "tangent": TangentVectors}
 
 
 def make_classifier(choice: Choice, seed: int, factory: Callable[..., Any] | None = None) -> BaseEstimator:

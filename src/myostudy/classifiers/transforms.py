@@ -1,5 +1,6 @@
 """Steps between the features and a classifier that learn from the training rows."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, Self
 
@@ -10,6 +11,8 @@ from sklearn.decomposition import PCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.model_selection import PredefinedSplit, cross_val_predict
 from sklearn.preprocessing import scale
+
+from myostudy.core.errors import InputError
 
 Matrix = NDArray[np.float64]
 
@@ -29,6 +32,29 @@ class RankLimitedPCA(TransformerMixin, BaseEstimator):
 
     def transform(self, X: Matrix) -> Matrix:
         return self.pca_.transform(X)[:, : self.n_components_]
+
+
+class TangentVectors(TransformerMixin, BaseEstimator):
+    """Rows that each hold a covariance matrix, in pyRiemann's tangent space at their Riemannian mean."""
+
+    def fit(self, X: Matrix, y: Any = None) -> Self:
+        from pyriemann.tangentspace import TangentSpace  # Slow to import, and seldom needed.
+
+        size = math.isqrt(X.shape[1])
+        matrices = X[:, : size**2].reshape(-1, size, size)
+        # A flat window's covariance has no logarithm.
+        self.floor_ = 1e-9 * (np.abs(X).mean() or 1) * np.eye(size)
+        is_square = size**2 == X.shape[1] and np.allclose(matrices, matrices.mT, atol=self.floor_[0, 0])
+        if not is_square or np.linalg.eigvalsh(matrices + self.floor_).min() <= 0:
+            raise InputError(
+                "features.scaling is tangent, which takes covariances. Set names: [oas_covariance], "
+                "with all channels."
+            )
+        self.space_ = TangentSpace().fit(matrices + self.floor_)
+        return self
+
+    def transform(self, X: Matrix) -> Matrix:
+        return self.space_.transform(X.reshape(-1, *self.floor_.shape) + self.floor_)
 
 
 class BestChannel(TransformerMixin, BaseEstimator):
