@@ -24,6 +24,7 @@ from myostudy.study.reworn import REMEDIES, Reworn
 from myostudy.study.scoring import score_tasks
 from myostudy.study.settings import read_params
 from myostudy.study.store import Store, read_published
+from myostudy.study.trial_set import TrialSet
 
 PUBLISHED = "predictions/rivals/one"
 METHODS = """
@@ -119,15 +120,22 @@ def test_all_the_code_that_a_job_runs_is_in_its_key(root, study_of, simulate):
     block = params["reworn"]["drift"] | {"held_out": {"kind": "fixed", "label": "trial", "test": [2, 3]}}
     plans = [
         *(plan(study, lambda _: subjects) for plan in (sweep_plan, rivals_plan)),
+        rivals_plan(study.changed({"segments.kind": "burst"}), lambda _: subjects),
         head_to_head_comparisons(params, delays=["100 ms"], snr_db=[0])["wyoflex"].plan(lambda _: subjects),
         Reworn(**block | {"remedies": list(REMEDIES), "faults": {"turned": {"turn": 1}}}).plan(
             lambda _: subjects
         ),
     ]
     files, package, trials = set(), Path(myostudy.__file__).parent, subjects.of("1")
-    sys.settrace(lambda frame, *_: files.add(frame.f_code.co_filename))
+
+    def note_file(frame, *_):
+        # The package's import hook runs if a job is the first to import a module.
+        if frame.f_code.co_name != "find_spec":
+            files.add(frame.f_code.co_filename)
+
+    sys.settrace(note_file)
     try:
-        records = [r for ((_, tasks),) in plans for r in score_tasks(trials, tasks, None)]
+        records = [r for ((_, tasks),) in plans for r in score_tasks(TrialSet(trials), tasks, None)]
     finally:
         sys.settrace(None)
     assert all(hasattr(record, "counts") for record in records)
@@ -204,13 +212,14 @@ def test_one_planted_wrong_window_fails_the_check_of_its_subject(clone, capsys):
     assert "rivals/one, subject 1: 1 of 4 results differ, 1 by TOO MUCH" in lines
 
 
-def test_only_the_rbf_svm_may_tip_a_window(configure):
-    configure(rivals={"RBF": {"kind": "rbf_svm"}, "LDA": {"kind": "lda"}})
-    plan = verify._plans(Project(), ["one"])
-    tolerance = verify._strict(lambda: plan)
-    assert {task.labels["method"] for key, task in engine.tasks_by_key(plan).items() if tolerance(key)} == {
-        "RBF"
-    }
+@pytest.mark.parametrize(("studies", "least"), [(["one"], 0), ([], verify.TIPPED)])
+def test_only_the_rbf_svm_and_networks_may_differ_more_on_another_processor(configure, studies, least):
+    configure(rivals={"RBF": {"kind": "rbf_svm"}, "LDA": {"kind": "lda"}, "network": {"kind": "network"}})
+    plan = verify._plans(Project(), studies)
+    tolerance = verify._by_method(lambda: plan, least)
+    allowed = {task.labels["method"]: tolerance(key) for key, task in engine.tasks_by_key(plan).items()}
+    assert (allowed.pop("RBF"), allowed.pop("network")) == (0.0025, 0.025)
+    assert set(allowed.values()) == {least}
 
 
 def test_a_trial_is_found_by_its_labels_or_the_nearest_is_named(configure):

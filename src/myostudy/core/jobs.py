@@ -30,6 +30,11 @@ def runs_here(total: int) -> bool:
     return not _scheduler() and min(_count_workers(), total) <= 1
 
 
+def count_at_once(total: int) -> int:
+    """How many of so many jobs are running or queued at a time. A cluster may take them all."""
+    return total if _scheduler() else min(2 * _count_workers(), total)
+
+
 def run_jobs(
     function: Callable[[Item], Result], items: Iterable[Item], *, total: int, description: str
 ) -> Iterator[Result]:

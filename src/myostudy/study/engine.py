@@ -7,13 +7,13 @@ import hashlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cache
-from itertools import takewhile
+from functools import cache, lru_cache
+from itertools import groupby, takewhile
 from pickle import PicklingError
 from typing import Any
 
 from myostudy.core.errors import InputError
-from myostudy.core.jobs import run_jobs, runs_here
+from myostudy.core.jobs import count_at_once, run_jobs, runs_here
 from myostudy.core.source_code import digest_logic
 from myostudy.core.terminal import announce
 from myostudy.core.user_code import Failure, Fingerprint, pack, unpack
@@ -23,6 +23,7 @@ from myostudy.study.methods import OnSignals, OnWindows
 from myostudy.study.scoring import Record, Task, score_tasks
 from myostudy.study.settings import HELD_OUT
 from myostudy.study.store import FORMAT, Scored, Store
+from myostudy.study.trial_set import TrialSet
 
 Plan = list[tuple[Subjects, list[Task]]]
 Reader = Callable[[Dataset], Subjects]
@@ -47,6 +48,8 @@ _NOTES = {
     "the study's own settings are kept.",
     "few_trials": "Subject {subject}: {protocol} leaves fewer than {detail} training trials of each gesture.",
     "whole_trials": "{method} learns from whole trials, so it is left out of {protocol}.",
+    "votes": "{method} gets the same {detail} as the others, and its own windows vote within it: "
+    "every method makes one decision for each {detail}.",
 }
 # A method that counts or logs in a global changes its own fingerprint by running, and is still the same.
 _before_running: dict[str, str] = {}
@@ -86,7 +89,7 @@ def run(
     if missing and description:
         names = {task.labels["method"] for job in missing for _, task in job.tasks}
         announce(
-            f"{description}: training {len(names)} method(s) in {len(missing)} job(s), since "
+            f"{description}: training {len(names)} method(s) in {len(_batches(missing))} job(s), since "
             f"{len(planned - stored)} of {len(planned)} results are not yet stored for these settings, "
             "data and code."
         )
@@ -151,33 +154,52 @@ def _compute(
     jobs: list[_Job], prints: dict[int, Fingerprint], store: Store, description: str
 ) -> dict[str, Record]:
     """Store each job's records as it ends. After a failure, the jobs that have begun still finish."""
-    records, failures = dict[str, Record](), list[InputError]()
-    modules = None if runs_here(len(jobs)) else {name for found in prints.values() for name in found.modules}
+    records, failures, batches = dict[str, Record](), list[InputError](), _batches(jobs)
+    modules = None if runs_here(len(batches)) else {name for fp in prints.values() for name in fp.modules}
+    subjects = {subject.digest: subject for job in jobs for subject in job.subjects}
+    # Jobs that pool the subjects wait in the queue with one copy of the trials.
+    load = lru_cache(1)(lambda *digests: [trial for digest in digests for trial in subjects[digest].load()])
 
     def work() -> Iterator[tuple[Any, ...]]:
-        for number, job in enumerate(takewhile(lambda _: not failures, jobs)):
-            trials = [trial for subject in job.subjects for trial in subject.load()]
-            tasks = [task for _, task in job.tasks]
-            yield number, trials, tasks if modules is None else pack(tasks, modules), modules, job.tested
+        for batch in takewhile(lambda _: not failures, batches):
+            parts = [
+                (number, [task for _, task in jobs[number].tasks], jobs[number].tested) for number in batch
+            ]
+            trials = load(*(subject.digest for subject in jobs[batch[0]].subjects))
+            yield trials, parts if modules is None else pack(parts, modules), modules
 
     for task in {id(task.method): task for job in jobs for _, task in job.tasks}.values() if modules else []:
         with _refusing_unpicklable(task):
             pack(task.method, modules or set())
-    for number, results in run_jobs(_work, work(), total=len(jobs), description=description) if jobs else []:
-        for (key, task), result in zip(jobs[number].tasks, results, strict=True):
-            if isinstance(result, Failure):
-                failures.append(_explain(result, jobs[number], task))
-            else:
-                store.put(key, records.setdefault(key, result))
+    for done in run_jobs(_work, work(), total=len(batches), description=description) if jobs else []:
+        for number, results in done.items():
+            for (key, task), result in zip(jobs[number].tasks, results, strict=True):
+                if isinstance(result, Failure):
+                    failures.append(_explain(result, jobs[number], task))
+                else:
+                    store.put(key, records.setdefault(key, result))
     if failures:
         raise failures[0]
     return records
 
 
-def _work(job: tuple[Any, ...]) -> tuple[int, list[Record | Failure]]:
-    number, trials, tasks, modules, tested = job
-    results = score_tasks(trials, tasks if modules is None else unpack(tasks, modules), tested)
-    return number, [Failure.of(result) if isinstance(result, Exception) else result for result in results]
+def _batches(jobs: list[_Job]) -> list[range]:
+    """The jobs that run as one. Subjects who are left out in turn share the features of everyone's trials."""
+    batches = []
+    for _, group in groupby(range(len(jobs)), lambda n: jobs[n].subjects if jobs[n].tested else n):
+        numbers = list(group)
+        count = count_at_once(len(numbers))
+        batches += [range(first, numbers[-1] + 1, count) for first in numbers[:count]]
+    return batches
+
+
+def _work(batch: tuple[Any, ...]) -> dict[int, list[Record | Failure]]:
+    trials, parts, modules = batch
+    whole, done = TrialSet(trials), {}
+    for number, tasks, tested in parts if modules is None else unpack(parts, modules):
+        results = score_tasks(whole, tasks, tested)
+        done[number] = [Failure.of(result) if isinstance(result, Exception) else result for result in results]
+    return done
 
 
 def _label(job: _Job, key: str, task: Task, record: Record, is_new: bool) -> Scored:

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from myostudy.core.trials import LABELS, Trial
+from myostudy.core.trials import LABELS
 from myostudy.study.conditions import Condition, trial_ranks
-from myostudy.study.methods import PARTS, Chosen, Fitted, Learner, OnSignals, Outcome
+from myostudy.study.methods import PARTS, Chosen, Fitted, Learner, OnSegments, OnSignals, Outcome
 from myostudy.study.settings import Protocol
 from myostudy.study.splits import Split, make_splits
 from myostudy.study.trial_set import TrialSet
@@ -44,11 +44,9 @@ class Record(NamedTuple):
     notes: dict[str, str]
 
 
-def score_tasks(
-    trials: Sequence[Trial], tasks: Sequence[Task], tested: str | None
-) -> list[Record | Exception]:
+def score_tasks(whole: TrialSet, tasks: Sequence[Task], tested: str | None) -> list[Record | Exception]:
     """Of pooled trials, only the splits that test the subject ``tested`` are scored, if one is named."""
-    whole, results = TrialSet(trials), list[Record | Exception]()
+    results = list[Record | Exception]()
     models: dict[int, dict[Hashable, Fitted | None]] = {}
     for place, task in enumerate(tasks):
         # A model is kept only as long as a later condition may need it.
@@ -72,12 +70,14 @@ def _score(
         split = condition.with_fewer_trials(split, trials.labels)
         # A decoder has no seed, so the runs of a fixed split share it.
         seed = None if isinstance(method, OnSignals) else (task.protocol.model_dump_json(), split.number)
-        key = str([condition.channels, condition.among]), split.train.tobytes(), seed
+        key = str([condition.channels, condition.among, condition.rate]), split.train.tobytes(), seed
         fitted = models[key] if key in models else method.fit(trials, split)
         if keep or seed is None:
             models[key] = fitted
         if fitted and fitted.facts.get("choices") == {}:
             notes["unchosen"] = ""
+        if isinstance(method, OnSegments):
+            notes["votes"] = method.segments.kind
         met = trials.disturbed(split, condition)
         where = {"run": split.run, "subject": trials.subject, "split": split.number}
         for placement in condition.placements(split, trials.labels):

@@ -43,15 +43,17 @@ class TrialSet:
         return self.remember(protocol.model_dump_json(), lambda: make_splits(self.labels, protocol))
 
     def narrowed(self, condition: Condition) -> "TrialSet":
-        """The trials and channels that the condition keeps."""
+        """The trials and channels that the condition keeps, at its rate."""
 
         def narrow() -> TrialSet:
             tested = [split.test for split in self.splits(among)] if among else [np.arange(len(self.trials))]
             trials = [self.trials[place] for place in np.unique(np.concatenate(tested))]
-            return TrialSet([_with_channels(trial, channels) for trial in trials] if channels else trials)
+            trials = [_with_channels(trial, channels) for trial in trials] if channels else trials
+            resampling = [Choice.model_validate({"kind": "resample", "rate": rate})] if rate else []
+            return TrialSet([filter_trial(trial, resampling) for trial in trials])
 
-        among, channels = condition.among, condition.channels
-        return self.remember("narrowed", narrow, (among, channels)) if among or channels else self
+        among, channels, rate = kept = condition.among, condition.channels, condition.rate
+        return self.remember("narrowed", narrow, kept) if any(kept) else self
 
     def disturbed(self, split: Split, condition: Condition) -> "TrialSet":
         """The scored trials with the condition's fault. The others keep their places, but are empty."""
