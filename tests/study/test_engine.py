@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,12 @@ from sklearn.svm import SVC
 from myostudy import InputError, extract_features
 from myostudy.classifiers.transforms import RankLimitedPCA
 from myostudy.results.accuracy import accuracy, decide
-from myostudy.study.comparisons import sweep_variants
+from myostudy.results.findings import Findings
+from myostudy.study import methods
+from myostudy.study.comparisons import sweep_variants, with_levels
+from myostudy.study.methods import learner
+from myostudy.study.settings import ACROSS
+from myostudy.study.trial_set import TrialSet
 
 pytestmark = pytest.mark.usefixtures("one_worker")
 
@@ -64,7 +70,8 @@ def test_the_training_trials_choose_the_informative_level(study_of, simulate):
     random, levels = np.random.default_rng(0), {"fist": 1, "pinch": 2, "point": 4}
     louder = [replace(t, signal=levels[t.gesture] * random.normal(size=t.signal.shape)) for t in trials]
     factor = {"setting": "features.names", "levels": [["zc"], ["rms"], ["ssc"]], "choose": True}
-    results = run_sweep([louder], study_of("simulated", HELD_OUT_ONLY | {"sweep.factors": {"f": factor}}))
+    changes = {"features.names": ["zc"], "sweep.factors": {"f": factor}}
+    results = run_sweep([louder], study_of("simulated", HELD_OUT_ONLY | changes))
     assert results.choices["level"].tolist() == ["rms"]
     assert score(results.of("chosen")) > 99
 
@@ -139,3 +146,77 @@ def test_whoever_cannot_be_tested_is_named(study_of, simulate):
 def test_nothing_to_hold_out_is_an_error_with_a_remedy(study_of, simulate):
     with pytest.raises(InputError, match="Record at least two trials"):
         held_out(simulate(1, trials=1), study_of())
+
+
+def test_the_combination_that_is_chosen_has_been_tried(study_of, simulate):
+    """Three values of RMS lose nothing to four components, but the 24 of the chosen set would."""
+    study = study_of("simulated", HELD_OUT_ONLY | {"features.names": ["rms"]})
+    subjects = simulate(3, gestures=list("abcde"), channels=3, seconds=2)
+    tried, merit = [], methods._merit
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            methods, "_merit", lambda t, m, f: tried.append((t.subject, m.settings)) or merit(t, m, f)
+        )
+        results = run_sweep(subjects, study)
+    for subject, rows in results.choices.groupby("subject"):
+        chosen = with_levels(study, dict(zip(rows["factor"], rows["level"], strict=True)))
+        assert (subject, chosen.changed({"classifier.name": ""})) in tried
+    assert results.mean()["chosen"] > results.mean()["own"] + 3
+
+
+def test_a_setting_that_is_no_level_is_kept_if_no_level_beats_it(study_of, simulate):
+    factor = {"setting": "features.components", "levels": [1], "choose": True}
+    results = run_sweep(simulate(1), study_of("simulated", HELD_OUT_ONLY | {"sweep.factors": {"f": factor}}))
+    assert results.choices["level"].tolist() == ["as in the study"]
+    assert results.mean()["chosen"] == results.mean()["own"]
+
+
+def test_the_tuned_and_the_fixed_model_have_names_and_meet_the_same_protocols(study_of, simulate):
+    protocols = HELD_OUT_ONLY["protocols"] | {"across_arms": ACROSS["across_arms"]}
+    study, subjects = (
+        study_of("simulated", {"protocols": protocols, "rivals": {}}),
+        simulate(1, arms=["l", "r"]),
+    )
+    findings = Findings(study, run_sweep(subjects, study), compare_classifiers(subjects, study))
+    table = findings.by_model().query("per == 'window'").set_index(["model", "protocol"])["accuracy"]
+    assert list(table.index) == list(product(["tuned linear SVM", "linear SVM"], sorted(protocols)))
+    assert table["tuned linear SVM", "held_out"] == pytest.approx(findings.held_out.accuracy, abs=0.01)
+    assert table["linear SVM", "held_out"] == pytest.approx(findings.classifiers.mean().item())
+    assert "the tuned linear SVM gets" in str(findings.held_out)
+    with_paper = study.changed({"protocols.as_published": protocols["held_out"]})
+    assert replace(findings, study=with_paper).model == "linear SVM"
+
+
+@pytest.mark.parametrize("kind", ["burst", "trial"])
+def test_the_decoder_decides_once_for_each_burst_or_trial_as_its_rivals_do(study_of, simulate, kind):
+    results = compare_classifiers(simulate(1), study_of("simulated", HELD_OUT_ONLY | {"segments.kind": kind}))
+    windows = results.predictions.pivot_table("windows", ["gesture", "trial"], "method", "sum")
+    assert windows.shape == (6, 5) and (windows == 1).all(axis=None)
+    assert results.other_windows("linear SVM") == []
+    assert any(f"our decoder gets the same {kind}" in note for note in results.notes)
+
+
+def test_the_decoders_burst_is_where_the_filtered_one_is(study_of, simulate):
+    (trials,) = simulate(1, seconds=2)
+    filters = [{"kind": "resample", "rate": 500}, {"kind": "truncated_notch", "frequency": 50}]
+    trials[0].signal[1200:1210] += 1000 * np.sin(np.arange(10))[:, np.newaxis]
+    changes = {"filters": filters, "segments": {"kind": "burst", "window": 100}}
+    rival = learner(study_of("simulated", changes | {"classifier": {"name": "", "kind": "decoder"}}).method)
+    burst = rival._cut(TrialSet(trials)).trials[0].signal
+    assert len(burst) == 200 and np.abs(burst[:, 0]).argmax() == pytest.approx(100, abs=15)
+
+
+def test_a_rival_with_other_windows_gets_a_note(study_of, simulate):
+    study = study_of(
+        "simulated", HELD_OUT_ONLY | {"rivals": {"long": {"kind": "decoder", "window": "400 ms"}}}
+    )
+    (note,) = compare_classifiers(simulate(1), study).other_windows("linear SVM")
+    assert note.startswith("long decides on windows of 400 ms and linear SVM on 200 ms")
+
+
+def test_the_tangent_space_takes_only_covariances(study_of, simulate):
+    study = study_of(
+        "simulated", HELD_OUT_ONLY | {"features": {"names": ["mav", "wl"], "scaling": "tangent"}}
+    )
+    with pytest.raises(InputError, match=r"Set names: \[oas_covariance\]"):
+        held_out(simulate(1), study)

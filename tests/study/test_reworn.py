@@ -10,7 +10,7 @@ from myostudy import InputError
 from myostudy.core.trials import Trial
 from myostudy.pipeline.checks import check_file
 from myostudy.results.head_to_head import SEEN, UNSEEN, RewornTables
-from myostudy.study.named_methods import HUDGINS, LOG_COVARIANCE
+from myostudy.study.named_methods import BAND_COVARIANCES, HUDGINS, LOG_COVARIANCE
 from myostudy.study.reworn import REMEDIES, reworn_settings
 
 PATTERNS = {"a": [9, 3, 1, 1, 1, 1, 1, 1], "b": [1, 9, 1, 9, 1, 1, 3, 1], "c": [4, 4, 4, 1, 1, 4, 4, 1]}
@@ -44,7 +44,7 @@ def remedies():
         )
 
 
-@pytest.mark.parametrize("method", ["our decoder", LOG_COVARIANCE])
+@pytest.mark.parametrize("method", ["our decoder", LOG_COVARIANCE, BAND_COVARIANCES])
 def test_the_remedies_mend_a_turn_for_the_baseline_too(remedies, method):
     scores = remedies.scores("ring").query("method == @method").set_index("level")["accuracy"]
     assert scores["none"] < 70

@@ -51,8 +51,10 @@ def sweep_plan(study: Study, read: Reader) -> Plan:
     """Each level of the study's factors, and the levels that the training trials choose."""
     tasks = _tasks(sweep_variants(study).methods, study.swept_protocols)
     if study.sweep.chooses:
-        labels = {"protocol": HELD_OUT, "method": CHOSEN}
-        tasks.append(Task(labels, Chosen.of(study), study.swept_protocols[HELD_OUT]))
+        tuned = Chosen.of(study)
+        # A paper's protocol is for the paper's settings.
+        fair = {name: p for name, p in study.swept_protocols.items() if name != AS_PUBLISHED and not p.leaks}
+        tasks += [Task({"protocol": name, "method": CHOSEN}, tuned, p) for name, p in fair.items()]
     return [(read(study.dataset), tasks)]
 
 
@@ -61,16 +63,19 @@ def rivals_plan(study: Study, read: Reader) -> Plan:
 
 
 def open_choices_plan(study: Study, read: Reader) -> Plan:
-    """The study's own method meets the paper's protocol too. To save time, the factors' levels skip it."""
+    """Only what a claim is judged on: the factors' levels held out, and the own method as published too."""
     plan: dict[str, tuple[Any, list[Task]]] = {}
     for choice in {str(choice.labels): choice for choice in open_choices(study)}.values():
         dataset, protocols, methods = choice.study.dataset, choice.study.protocols, choice.variants.methods
-        fair = {name: p for name, p in protocols.items() if name != AS_PUBLISHED and not p.pools_subjects}
-        theirs = {name: p for name, p in protocols.items() if name == AS_PUBLISHED}
+        claims = [claim for claim in choice.study.claims.values() if not claim.not_comparable]
+        of_levels = {HELD_OUT, *(claim.fair_protocol for claim in claims if claim.factor)}
+        of_own = {AS_PUBLISHED, *(claim.fair_protocol for claim in claims)} - of_levels
         if (key := dataset.model_dump_json()) not in plan:
             plan[key] = read(dataset), []
-        plan[key][1].extend(_tasks(methods, fair, **choice.labels))
-        plan[key][1].extend(_tasks({OWN: methods[OWN]}, theirs, **choice.labels))
+        for tested, names in [(methods, of_levels), ({OWN: methods[OWN]}, of_own)]:
+            plan[key][1].extend(
+                _tasks(tested, {n: p for n, p in protocols.items() if n in names}, **choice.labels)
+            )
     return list(plan.values())
 
 

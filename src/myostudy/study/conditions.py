@@ -7,7 +7,7 @@ from zlib import crc32
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, NonNegativeFloat
+from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from myostudy.core.errors import InputError
 from myostudy.core.settings import Count, Settings
@@ -74,6 +74,7 @@ class Condition(Change):
     """Of the trials that the protocol ``among`` tests, or of all, one window in ``stride`` is scored.
 
     Each ``placement`` is met afresh. ``mains`` is the frequency that a fault's hum and level go by.
+    With a ``rate``, all trials are resampled to it first.
     """
 
     use: Use = "as trained"
@@ -81,6 +82,7 @@ class Condition(Change):
     among: Protocol | None = None
     stride: Count = 1
     mains: float | None = None
+    rate: PositiveFloat | None = None
 
     def with_fewer_trials(self, split: Split, labels: pd.DataFrame) -> Split:
         if self.train_trials is None:

@@ -136,10 +136,10 @@ def same_windows(raw: Trial, filtered: Trial, window: int, step: int) -> Signal:
 
 
 def _options(method: Method, channels: int) -> dict[str, dict[str, Any]]:
-    """Tell ``ar_band_power`` which band each channel holds, where a filter has split them."""
+    """Tell the features that ask which band each channel holds, where a filter has split them."""
     options = method.features.options
     splits = [choice.options["bands"] for choice in method.filters if "bands" in choice.options]
-    if splits and "ar_band_power" in method.features.names:
+    for name in {"ar_band_power", "band_log_covariance"} & set(method.features.names) if splits else []:
         bands = [tuple(band) for band in splits[-1]] * (channels // len(splits[-1]))
-        options = options | {"ar_band_power": {"bands": bands} | options.get("ar_band_power", {})}
+        options = options | {name: {"bands": bands} | options.get(name, {})}
     return options

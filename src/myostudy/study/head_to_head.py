@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, Self
 
 import pandas as pd
-from pydantic import Field, model_validator
+from pydantic import Field, PositiveFloat, model_validator
 
 from myostudy.core.errors import InputError, blaming
 from myostudy.core.lengths import to_samples
@@ -15,6 +15,7 @@ from myostudy.datasets.source import Dataset
 from myostudy.datasets.store import Subjects
 from myostudy.decoder.ring import SMALLEST_RING
 from myostudy.signals.filters import cleaning
+from myostudy.signals.survey import LOWEST_RAW_RATE
 from myostudy.study.conditions import Condition, Decibels, trial_ranks
 from myostudy.study.engine import Plan, Reader
 from myostudy.study.methods import Learner
@@ -27,7 +28,7 @@ SECTION = "head_to_head"
 
 # The experiments, and the conditions of the first.
 TRANSFER, OWN_FORM, REPLICATION = "transfer", "own form", "replication"
-DELAY, TRAINING, DISTURBANCE = "delay", "training trials", "disturbance"
+DELAY, TRAINING, DISTURBANCE, BANDWIDTH = "delay", "training trials", "disturbance", "bandwidth"
 WITHIN, LEFT_OUT = "within a subject", "subject left out"
 ACROSS_ARMS, RECENTRED = "across arms", "across arms, re-centred"
 
@@ -54,6 +55,8 @@ class ComparedDataset(Settings):
     subjects: Names = "all"
     interval: Interval | None = None
     held_out: HeldOut
+    main_only: bool = False
+    lower_rates: list[PositiveFloat] = Field(default_factory=list)
     published_baseline: dict[str, Percent] = Field(default_factory=dict)
     published: list[OthersScore] = Field(default_factory=list)
     targets: list[OthersScore] = Field(default_factory=list)
@@ -97,10 +100,11 @@ class Comparison:
 
     @property
     def windows(self) -> SameWindows:
-        window, step = (
-            to_samples(t, self.data.fs, "a time") for t in (self.settings.window, self.settings.step)
-        )
-        return SameWindows(cleaning(self.data.mains), len(self.data.channels), window, step)
+        return self.windows_at(self.data.fs)
+
+    def windows_at(self, fs: float) -> SameWindows:
+        window, step = (to_samples(t, fs, "a time") for t in (self.settings.window, self.settings.step))
+        return SameWindows(cleaning(self.data.mains), len(self.data.channels), window, step, fs)
 
     @property
     def stride(self) -> int:
@@ -127,12 +131,29 @@ class Comparison:
             for name, method in methods.items():
                 yield Task(labels | {"method": name}, method, protocols[protocol], Condition(**changes))
 
-        yield from tasks(TRANSFER, WITHIN, ours)
         most = most_training_trials(subjects, protocols[HELD_OUT], f"{SECTION}.datasets.{self.data.name}")
+        yield from tasks(TRANSFER, WITHIN, ours)
+        yield from tasks(TRANSFER, WITHIN, {name: paper.method for name, paper in self.same_windows.items()})
+        yield from tasks(OWN_FORM, WITHIN, {name: paper.method for name, paper in self.own_form.items()})
+        if self.chosen.published_baseline:
+            # As the dataset's authors ran it, with no notch.
+            theirs = replace(windows, filters=cleaning(None)).baseline(HUDGINS)
+            yield from tasks(REPLICATION, WITHIN, {HUDGINS: theirs})
+        for rate in dict.fromkeys([fs, *self.chosen.lower_rates]) if self.chosen.lower_rates else []:
+            methods = ours if rate == fs else self.windows_at(rate).decoder_and_baselines()
+            at: dict[str, Any] = {"rate": None if rate == fs else rate}
+            yield from tasks(BANDWIDTH, f"{rate:g} Hz", methods, **at)
+            for db in sorted(self.settings.snr_db)[-1:]:
+                noisy: dict[str, Any] = at | {"snr_db": db, "mains": self.data.mains}
+                yield from tasks(BANDWIDTH, f"{rate:g} Hz, simulated noise at {db:g} dB", methods, **noisy)
+        if self.chosen.main_only:
+            return
         for count in range(1, most + 1):
             yield from tasks(TRAINING, str(count), ours, train_trials=count, stride=self.stride)
         for name, fault in self._faults().items():
-            yield from tasks(DISTURBANCE, name, ours, **fault, stride=self.stride, mains=self.data.mains)
+            # Only the decoder can fill in a channel, so a dead electrode would compare no classifiers.
+            methods = {DECODER: ours[DECODER]} if "dead_electrode" in fault else ours
+            yield from tasks(DISTURBANCE, name, methods, **fault, stride=self.stride, mains=self.data.mains)
         if any(len({trial["arm"] for trial in subject.labels}) > 1 for subject in subjects.members):
             yield from tasks(TRANSFER, ACROSS_ARMS, ours, "across_arms")
             yield from tasks(TRANSFER, RECENTRED, ours, "across_arms", use="recentred")
@@ -140,12 +161,6 @@ class Comparison:
             other = replace(windows, window=window).decoder_and_baselines()
             methods = ours if window == windows.window else other
             yield from tasks(DELAY, f"{1000 * window / fs:g}", methods, stride=self.stride)
-        yield from tasks(TRANSFER, WITHIN, {name: paper.method for name, paper in self.same_windows.items()})
-        yield from tasks(OWN_FORM, WITHIN, {name: paper.method for name, paper in self.own_form.items()})
-        if self.chosen.published_baseline:
-            # As the dataset's authors ran it, with no notch.
-            theirs = replace(windows, filters=cleaning(None)).baseline(HUDGINS)
-            yield from tasks(REPLICATION, WITHIN, {HUDGINS: theirs})
         if len(subjects) > 1:
             yield from tasks(TRANSFER, LEFT_OUT, ours, "across_subjects", among=protocols[HELD_OUT])
 
@@ -165,6 +180,12 @@ def head_to_head_comparisons(params: dict[str, Any], **knobs: Any) -> dict[str, 
         for key in ("window", "step"):
             with blaming(f"{SECTION}.{key}, on {name}"):
                 to_samples(getattr(settings, key), comparison.data.fs, "a time", 4 if key == "window" else 1)
+        for rate in comparison.chosen.lower_rates:
+            if not LOWEST_RAW_RATE <= rate < comparison.data.fs:
+                raise InputError(
+                    f"{SECTION}.datasets.{name}.lower_rates: each must be at least {LOWEST_RAW_RATE} Hz, and "
+                    f"below the dataset's {comparison.data.fs:g} Hz; got {rate:g}."
+                )
         for label, study_name in settings.papers.items():
             with blaming(f"{SECTION}.papers.{label}"):
                 if label in (DECODER, *BASELINES):

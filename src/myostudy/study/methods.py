@@ -7,7 +7,7 @@ too few trials are long enough. Their fields are all that a result depends on, s
 import time
 import warnings
 from copy import copy, deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -18,9 +18,10 @@ from myostudy.classifiers.network import Network
 from myostudy.core.errors import InputError
 from myostudy.core.lengths import to_samples
 from myostudy.core.settings import Choice
-from myostudy.core.trials import Signal
+from myostudy.core.trials import Signal, Trial
 from myostudy.decoder import Decoder
 from myostudy.features import check_features
+from myostudy.signals.segments import Segments, cut_trial
 from myostudy.study.conditions import Condition
 from myostudy.study.feature_table import (
     FeatureTable,
@@ -36,6 +37,7 @@ from myostudy.study.splits import Indices, Split, inner_splits
 from myostudy.study.trial_set import TrialSet
 
 DECODER_KIND = "decoder"
+UNCHANGED = "as in the study"
 PARTS = ("train", "validation", "test")
 TRAIN, VALIDATION, TEST = range(3)
 
@@ -61,7 +63,7 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class OnFeatures:
-    """A classifier on a table of features. It trains on one window in ``thinning``.
+    """A classifier on a table of features. It trains on one window in ``thinning``, or on all of a ``few``.
 
     With ``recorded_rate``, the segments' lengths are samples of the recording, though a filter resamples it.
     """
@@ -69,6 +71,7 @@ class OnFeatures:
     settings: Method
     imports: Imports = field(default_factory=dict)
     thinning: int = 1
+    few: int = 0
     recorded_rate: bool = False
 
     @classmethod
@@ -99,7 +102,7 @@ class OnFeatures:
     def fit(self, trials: TrialSet, split: Split) -> Fitted | None:
         table, classifier = self.table(trials), self.settings.classifier
         rows, y = split.of_rows(table.trial_of_row), trials.gestures[table.trial_of_row]
-        train = _one_in(self.thinning, rows.train, table.trial_of_row)
+        train = _one_in(self.thinning if len(rows.train) > self.few else 1, rows.train, table.trial_of_row)
         if len(np.unique(y[train])) < 2:
             return None
         # Methods that differ only in their classifier share this.
@@ -248,6 +251,45 @@ class OnSignals:
 
 
 @dataclass(frozen=True)
+class OnSegments(OnSignals):
+    """The same on a study's bursts or whole trials. Its windows vote, so it too decides once for each."""
+
+    filters: list[Choice]
+    segments: Segments
+
+    def fit(self, trials: TrialSet, split: Split) -> Fitted | None:
+        lengths = _lengths(cut := self._cut(trials))
+        if not lengths.any():
+            return None
+        window = min(to_samples(self.model.window, trials.fs), int(lengths.max()))
+        fitted = OnSignals(clone(self.model).set_params(window=window)).fit(cut, split)
+        kept = lengths > 0
+        seconds = {"window_seconds": lengths[kept].mean(), "trial_seconds": _lengths(trials)[kept].mean()}
+        return fitted and Fitted(fitted.model, fitted.facts | {k: n / trials.fs for k, n in seconds.items()})
+
+    def decide(self, fitted: Fitted, trials: TrialSet, split: Split, condition: Condition) -> Outcome | None:
+        if not (windows := super().decide(fitted, self._cut(trials), split, condition)):
+            return None
+        trial, first = np.unique(windows.trial, return_index=True)
+        winners = [np.bincount(windows.predicted[windows.trial == place]).argmax() for place in trial]
+        return Outcome(trial, windows.part[first], np.array(winners), windows.facts)
+
+    def _cut(self, trials: TrialSet) -> TrialSet:
+        """Each trial's segment as it was recorded, at the time at which the filtered trial has it."""
+
+        def segment(raw: Trial, filtered: Trial) -> Trial:
+            cut, ratio = cut_trial(filtered.signal, filtered.fs, self.segments), raw.fs / filtered.fs
+            # A filter that shortens a trial drops its start.
+            start = max(0, len(raw.signal) - round((len(filtered.signal) - cut.start) * ratio))
+            return replace(raw, signal=raw.signal[start : start + cut.count * round(cut.length * ratio)])
+
+        def cut_all() -> TrialSet:
+            return TrialSet(list(map(segment, trials.trials, trials.filtered(self.filters))))
+
+        return trials.remember("segments", cut_all, (self.filters, self.segments))
+
+
+@dataclass(frozen=True)
 class Chosen:
     """A method with each of the ``factors`` at the level that folds of the training trials pick."""
 
@@ -265,17 +307,23 @@ class Chosen:
         return cls(method, factors, study.sweep.inner_folds, imports)
 
     def fit(self, trials: TrialSet, split: Split) -> Fitted | None:
-        """Each factor's best level is found with the others at the method's own. The first wins a tie."""
-        folds, merits = inner_splits(trials.labels, split, self.folds), {}
+        """Each factor in turn takes its best level beside those chosen so far, or keeps the method's own.
 
-        def merit(factor: str, level: str) -> tuple[float, ...]:
-            method = self._at({factor: level})
+        So the folds have tried the very combination that is chosen, and found it no worse than the own.
+        """
+        folds, merits, levels = inner_splits(trials.labels, split, self.folds), {}, dict[str, str]()
+
+        def merit(tried: dict[str, str]) -> tuple[float, ...]:
+            method = self._at(tried)
             if (key := method.settings.model_dump_json()) not in merits:
                 merits[key] = _merit(trials, method, folds)
             return merits[key]
 
-        factors = self.factors if folds else {}
-        levels = {name: max(f.levels, key=lambda level: merit(name, level)) for name, f in factors.items()}
+        for name, factor in self.factors.items() if folds else []:
+            own = [level for level in factor.levels if self._at(levels | {name: level}) == self._at(levels)]
+            # The first wins a tie.
+            candidates = [*(own or [UNCHANGED]), *factor.levels]
+            levels[name] = max(candidates, key=lambda level: merit(levels | {name: level}))
         fitted = self._at(levels).fit(trials, split)
         return fitted and Fitted(fitted.model, fitted.facts | {"choices": levels})
 
@@ -285,7 +333,8 @@ class Chosen:
     def _at(self, levels: dict[str, str]) -> OnFeatures:
         method = self.settings
         for name, level in levels.items():
-            method = method.changed({self.factors[name].setting: self.factors[name].levels[level]})
+            if level != UNCHANGED:
+                method = method.changed({self.factors[name].setting: self.factors[name].levels[level]})
         return OnFeatures(method, self.imports)
 
 
@@ -293,15 +342,16 @@ Learner = OnFeatures | OnWindows | OnSignals | Chosen
 
 
 def learner(method: Method) -> OnFeatures | OnSignals:
-    """The decoder brings its own filters and features, so of the method it takes only the windows."""
+    """The decoder brings its own filters and features, so of the method it takes only the segments."""
     if method.classifier.kind != DECODER_KIND:
         return OnFeatures.of(method)
     check_options(method.classifier, Decoder)
     options, segments = method.classifier.options, method.segments
     if "fs" in options:
         raise InputError("the decoder gets its fs from the dataset. Leave that option out.")
-    if segments.kind == "windows":
-        options = {"window": segments.window, "step": segments.step or segments.window} | options
+    if segments.kind != "windows":
+        return OnSegments(Decoder(1).set_params(fs=None, **options), method.filters, segments)
+    options = {"window": segments.window, "step": segments.step or segments.window} | options
     return OnSignals(Decoder(1).set_params(fs=None, **options))
 
 

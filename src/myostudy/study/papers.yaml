@@ -12,7 +12,7 @@ arica:
     names: [zc_frequency, rms_relative]
     divide_by: {mnf_hamming: 20, pkf_hamming: 20, min_norm_frequency: 20, zc_frequency: 20}
     scaling: none
-  classifier: {kind: linear_svm, scheme: one-against-all, C: 1}
+  classifier: {kind: linear_svm, scheme: one-against-all, C: 100}
 ibrahimy:
   dataset: 3dc
   filters: []

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from copy import copy
+from itertools import combinations_with_replacement
 from typing import Any, Self
 
 import numpy as np
@@ -12,7 +13,7 @@ from myostudy.core.trials import Signal, Trial
 from myostudy.decoder.calibration import calibrate
 from myostudy.decoder.classifier import Tolerance, fit_classifier
 from myostudy.decoder.design import Design
-from myostudy.decoder.ring import Feature, Ring
+from myostudy.decoder.ring import Ring
 from myostudy.decoder.tracker import Tracker
 from myostudy.features import Column
 from myostudy.signals.filters import filter_trial
@@ -21,7 +22,7 @@ from myostudy.study.settings import Method
 
 _DESIGN = Design()
 # A log gain adds itself to a channel's amplitudes, and twice itself to its power.
-_POWERS = {"log_mav": 1, "log_wl": 1, "log_covariance": 2}
+_POWERS = {"log_mav": 1, "log_wl": 1, "covariance": 2}
 
 
 class RemediedLDA(BaseEstimator):
@@ -36,10 +37,11 @@ class RemediedLDA(BaseEstimator):
 
     def fit(self, signals: Sequence[Signal], gestures: Sequence[Any]) -> Self:
         self.classes_, codes = np.unique(gestures, return_inverse=True)
-        layout, channels = _layout(self._table(signals[0]).columns), signals[0].shape[1]
+        channels = signals[0].shape[1]
+        layout = _layout(self._table(signals[0]).columns, channels)
         ring = Ring.of(layout, channels * self.ring)
         self.unsigned_, self.spread_ = np.array([i != j for _, i, j in layout]), np.ones(len(layout))
-        rms = np.vstack([self._filtered(signal).signal for signal in signals]).std(axis=0)
+        rms = np.vstack([self._filtered(signal, into_bands=False).signal for signal in signals]).std(axis=0)
         random, blocks = np.random.default_rng(0), [self._features(signal) for signal in signals]
         worth = sum(map(len, blocks)) * min(1, 2 * self.step / self.window)
         for db in _DESIGN.noise_db:
@@ -48,9 +50,7 @@ class RemediedLDA(BaseEstimator):
             ]
         rows, labels = np.vstack(blocks), np.repeat(np.resize(codes, len(blocks)), [len(b) for b in blocks])
         self.spread_ = np.sqrt(ring.evened(rows.var(axis=0))) + np.finfo(float).eps
-        gains = [
-            [_POWERS.get(str(kind), 0) * (i == j == c) for kind, i, j in layout] for c in range(channels)
-        ]
+        gains = [[_POWERS.get(kind[0], 0) * (i == j == c) for kind, i, j in layout] for c in range(channels)]
         tolerance = Tolerance(ring, _DESIGN.reach, _DESIGN.reworn_jitter * np.array(gains) / self.spread_)
         self.classifier_ = fit_classifier(rows / self.spread_, labels, tolerance, 0, worth)
         self.tracker_: Tracker | None = None
@@ -83,16 +83,18 @@ class RemediedLDA(BaseEstimator):
         rows = self._table(signal).values
         return np.where(self.unsigned_, np.abs(rows), rows) / self.spread_
 
-    def _filtered(self, signal: Signal) -> Trial:
-        return filter_trial(Trial(signal, self.fs, (), "", "", ""), self.baseline.filters)
+    def _filtered(self, signal: Signal, into_bands: bool = True) -> Trial:
+        filters = [choice for choice in self.baseline.filters if into_bands or "bands" not in choice.options]
+        return filter_trial(Trial(signal, self.fs, ("",) * signal.shape[1], "", "", ""), filters)
 
     def _table(self, signal: Signal) -> FeatureTable:
         return tabulate_features([self._filtered(signal)], self.baseline, {})
 
 
-def _layout(columns: list[Column]) -> list[Feature]:
-    """What each column measures, and between which two channels. The covariances come last."""
-    single = [c for c in columns if c.feature != "log_covariance"]
-    pairs = zip(*np.triu_indices((single[-1].channel + 1) * (len(single) < len(columns))), strict=True)
-    layout: list[Feature] = [(f"{c.feature}{c.coefficient or ''}", c.channel, c.channel) for c in single]
-    return layout + [("log_covariance", int(i), int(j)) for i, j in pairs]
+def _layout(columns: list[Column], channels: int) -> list[tuple[tuple[str, object], int, int]]:
+    """What each column measures, and between which two channels. The covariances come last, band by band."""
+    single = [c for c in columns if not c.feature.endswith("log_covariance")]
+    pairs = list(combinations_with_replacement(range(channels), 2))
+    bands = range((len(columns) - len(single)) // len(pairs))
+    layout = [((c.feature, c.coefficient), c.channel, c.channel) for c in single]
+    return [*layout, *((("covariance", band), i, j) for band in bands for i, j in pairs)]

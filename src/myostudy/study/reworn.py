@@ -16,7 +16,7 @@ from myostudy.study.conditions import Condition, Fault, Use
 from myostudy.study.engine import AS_RECORDED, Plan, Reader
 from myostudy.study.head_to_head import most_training_trials
 from myostudy.study.methods import Learner, OnSignals
-from myostudy.study.named_methods import DECODER, LOG_COVARIANCE, LOG_TDAR, SameWindows
+from myostudy.study.named_methods import BAND_COVARIANCES, DECODER, LOG_COVARIANCE, LOG_TDAR, SameWindows
 from myostudy.study.remedied_lda import RemediedLDA
 from myostudy.study.scoring import Task
 from myostudy.study.settings import HELD_OUT, HeldOut, Time
@@ -97,12 +97,12 @@ class Reworn(Settings):
         return [(subjects, tasks)]
 
     def _methods(self, reworn: bool, ring: bool) -> dict[str, Learner]:
-        windows = SameWindows(cleaning(self.data.mains), len(self.data.channels), *self.lengths)
+        windows = SameWindows(cleaning(self.data.mains), len(self.data.channels), *self.lengths, self.data.fs)
         if not reworn:
             return {**windows.decoder_and_baselines()}
         methods: dict[str, Learner] = {DECODER: windows.decoder(ring=ring, reworn=True)}
-        # A gain multiplies Hudgins's features, and the remedies take it to add.
-        for name in (LOG_TDAR, LOG_COVARIANCE):
+        # The remedies are for a linear discriminant, on features to which a gain only adds.
+        for name in (LOG_TDAR, LOG_COVARIANCE, BAND_COVARIANCES):
             methods[name] = OnSignals(
                 RemediedLDA(windows.baseline(name).settings, self.data.fs, *self.lengths, ring)
             )

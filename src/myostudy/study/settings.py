@@ -40,7 +40,7 @@ class FeatureSettings(Settings):
     options: dict[str, dict[str, Any]] = Field(default_factory=dict)
     divide_by: dict[str, PositiveFloat] = Field(default_factory=dict)
     channels: Literal["all", "best"] = "all"
-    scaling: Literal["standard", "range", "none"] = "standard"
+    scaling: Literal["standard", "range", "tangent", "none"] = "standard"
     components: Count | Literal["all"] = "all"
 
 
@@ -216,6 +216,8 @@ class Claim(Settings):
     gesture: str | None = None
     arm: str | None = None
     protocol: str | None = None
+    held_out: str | None = None
+    seconds: PositiveFloat | None = None
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
@@ -227,7 +229,15 @@ class Claim(Settings):
             raise ValueError("only kind 'reaches' takes measure and over.")
         if self.measure == "unknown" and not self.not_comparable:
             raise ValueError("an unknown measure needs not_comparable, to say why.")
+        if self.protocol and self.held_out:
+            raise ValueError("give protocol, which serves for both judgements, or held_out.")
+        if self.seconds and self.measure != "bit_transfer_rate":
+            raise ValueError("only the measure 'bit_transfer_rate' takes seconds.")
         return self
+
+    @property
+    def fair_protocol(self) -> str:
+        return self.protocol or self.held_out or HELD_OUT
 
 
 class Statistics(Settings):
@@ -277,6 +287,7 @@ class Study(Method):
         levels["classifier"] = [self.classifier.name, *self.rivals]
         for name, claim in self.claims.items():
             known = {"protocol": list(self.protocols), "factor": list(levels)}
+            known["held_out"] = [name for name, protocol in self.protocols.items() if not protocol.leaks]
             if claim.factor in levels:
                 known |= {"level": levels[claim.factor], "rival": levels[claim.factor]}
             for key, choices in known.items():

@@ -56,12 +56,19 @@ def test_a_band_edge_beyond_half_the_rate_is_dropped(study):
 )
 def test_the_same_windows_come_with_the_same_cleaning_and_all_channels(study, name, kept):
     own = study(name)
-    adapted = SameWindows(cleaning(60), 4, 250, 25).paper(own.method, own.dataset)
+    adapted = SameWindows(cleaning(60), 4, 250, 25, 1000).paper(own.method, own.dataset)
     assert kinds(adapted) == ["butterworth", "notch", *kept]
     assert adapted.method.settings.features == own.features.changed(
         {"channels": "all", "scaling": own.features.scaling.replace("none", "standard")}
     )
     assert adapted.method.settings.classifier.options == own.classifier.options
+
+
+def test_a_cost_for_unscaled_features_goes_when_they_are_standardised(study):
+    own = study("arica_arms")
+    adapted = SameWindows(cleaning(60), 4, 250, 25, 1000).paper(own.method, own.dataset)
+    assert adapted.method.settings.classifier.options == {"scheme": "one-against-all"}
+    assert adapted.changes == ["standardised, as the baselines are", "C = 1 for 100"]
 
 
 def test_a_study_of_unknown_rate_is_refused(study):
@@ -71,7 +78,7 @@ def test_a_study_of_unknown_rate_is_refused(study):
 
 @pytest.mark.parametrize("name", ["islam", "arica_arms", "ibrahimy", "emayavaramban"])
 def test_the_papers_that_evaluate_knows_by_name_are_the_studies_of_params_yaml(study, name):
-    windows, own = SameWindows(cleaning(60), 10, 250, 25), study(name)
+    windows, own = SameWindows(cleaning(60), 10, 250, 25, 1000), study(name)
     assert windows.named(name.removesuffix("_arms")) == windows.paper(own.method, own.dataset).method
 
 
@@ -79,3 +86,19 @@ def test_the_usual_splits_are_those_of_the_head_to_head(root):
     for name, comparison in head_to_head_comparisons(read_params(root / "params.yaml")).items():
         assert comparison.chosen.held_out == Protocol(**DATASETS[name].held_out)
         assert comparison.chosen.interval == DATASETS[name].interval
+
+
+def test_below_its_rate_the_bands_shrink_and_none_is_left_empty(study):
+    own, twelve = study("emayavaramban"), study("emayavaramban_twelve")
+    same = SameWindows(cleaning(50), 16, 50, 5, 200).paper(own.method, own.dataset)
+    for adapted in (same, in_own_form(own.method, own.dataset, DATASETS["ninapro_db5"])):
+        assert "resample" not in kinds(adapted)
+        assert adapted.method.settings.filters[-1] == twelve.filters[-1]
+
+
+def test_a_low_pass_beyond_half_the_rate_is_dropped(study):
+    own = study("arica_arms")
+    assert kinds(in_own_form(own.method, own.dataset, DATASETS["ninapro_db5"])) == [
+        "remove_offset",
+        "truncated_notch",
+    ]

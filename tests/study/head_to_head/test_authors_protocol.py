@@ -12,6 +12,6 @@ def test_hudgins_with_lda_gets_the_accuracy_that_the_authors_of_3dc_published(ro
     if not (folder := root / "data" / "3dc").is_dir():
         pytest.skip("data/3dc is not here; `myostudy fetch 3dc` gets it")
     subjects = held(load_subject("3dc", folder, subject) for subject in DATASETS["3dc"].subjects)
-    theirs = SameWindows(cleaning(None), 10, 250, 25).baseline(HUDGINS)
+    theirs = SameWindows(cleaning(None), 10, 250, 25, 1000).baseline(HUDGINS)
     task = Task({"protocol": "held_out", "method": HUDGINS}, theirs, Protocol(**DATASETS["3dc"].held_out))
     assert results_of([(subjects, [task])]).mean().item() == pytest.approx(84.81, abs=0.5)

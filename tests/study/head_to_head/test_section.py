@@ -25,6 +25,7 @@ def on_3dc(**keys):
         (on_3dc(held_out=HELD_OUT | {"within": []}), "within a subject"),
         (on_3dc(interval=["5 s", "9 s"]), r"datasets\.3dc.*lie within each trial"),
         (on_3dc(interval=["0 s", "0.5 s"]), r"papers\.bursts, on 3dc.*longer than every trial"),
+        (on_3dc(lower_rates=[1000]), r"3dc\.lower_rates: .*below the dataset's 1000 Hz"),
         (on_3dc(targets=[{"per": "trial", "target": 90, "published": 80}]), "both published and by"),
     ],
 )

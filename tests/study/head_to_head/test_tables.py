@@ -8,12 +8,12 @@ from helpers import held, results_of
 from myostudy.core.errors import InputError
 from myostudy.core.trials import LABELS
 from myostudy.decoder.estimator import Decoder
-from myostudy.notebook import sentences
+from myostudy.notebook import draw, sentences
 from myostudy.results.accuracy import bit_transfer_rate
 from myostudy.results.head_to_head import PER_VOTE, PER_WINDOW, HeadToHeadTables
 from myostudy.study.head_to_head import head_to_head_comparisons
 from myostudy.study.methods import OnSignals
-from myostudy.study.named_methods import BASELINES, DECODER
+from myostudy.study.named_methods import BASELINES, BEST_BASELINE, DECODER
 
 
 def predictions_of(comparison, subjects):
@@ -110,21 +110,52 @@ def test_figures_of_others_stand_beside_the_decoders(tables):
     assert table.loc[0, ["published", "by", "target"]].tolist() == [30, "someone", 40]
 
 
-def test_no_comparison_is_tested_twice(tables):
-    leads = tables.leads(tables.comparison())
-    assert leads[leads["rival"].isin(BASELINES)].groupby("rival").size().tolist() == [2, 2, 2]
+def test_a_dead_electrode_is_no_comparison(tables):
+    disturbed = tables.experiment("disturbance")
+    assert set(disturbed.query("level == 'dead electrode'")["method"]) == {DECODER}
+    assert "dead electrode" not in set(tables.against_best(disturbed)["condition"])
+
+
+def test_the_best_baseline_is_the_best_of_all_at_each_level(tables):
+    scores = tables.experiment("training trials")
+    best = scores[scores["method"].isin(BASELINES)].pivot_table("accuracy", "level", "method")
+    assert list(best.columns) == sorted(BASELINES)
+    assert tables.against_best(scores)["rival_accuracy"].tolist() == pytest.approx(best.max(axis=1).tolist())
+    drawn = tables.with_best_baseline(scores).pivot_table("accuracy", "level", "method")
+    assert drawn[BEST_BASELINE].tolist() == pytest.approx(best.max(axis=1).tolist())
 
 
 def test_a_loss_is_told_as_plainly_as_a_win():
-    leads = pd.DataFrame({"level": ["won", "lost", "open"], "difference": [5.0, -5.0, 1.0]})
-    leads = leads.assign(low_corrected=leads["difference"] - 2, high_corrected=leads["difference"] + 2)
-    leads = leads.assign(dataset="a", rival="LDA", subjects=6, subjects_ahead=3)
-    assert sentences.tally(leads) == [
-        "On a the decoder is clearly ahead of that baseline in: won (+5.0). "
-        "It is clearly behind that baseline in: lost (-5.0). "
-        "It is not clearly apart from that baseline in: open (+1.0)."
+    ours, rival = np.array([80, 70, 60]), np.array([0.1, 0, -0.1])
+    rows = [
+        {"dataset": "a", "level": level, "method": method, "subject": subject, "accuracy": score}
+        for level, lead in {"won": 5, "lost": -5, "open": 0.1}.items()
+        for method, scores in {DECODER: ours, "LDA": ours - lead + rival, "weak": ours - 20 + rival}.items()
+        for subject, score in enumerate(scores)
     ]
-    assert "clearly behind LDA: -5.0 points (-7.0 to -3.0)" in sentences.against_best_rival(leads)[1]
+    table = HeadToHeadTables.against_best(pd.DataFrame(rows))
+    assert table[["best_rival", "decoder_is"]].to_numpy().T.tolist() == [
+        ["LDA"] * 3,
+        ["ahead", "behind", "level"],
+    ]
+    told = sentences.against_best_rival(HeadToHeadTables.paired(pd.DataFrame(rows)))
+    assert "is behind LDA: -5.0 points (-5.4 to -4.6)" in told[1] and "is level with LDA" in told[2]
+
+
+def test_a_lower_rate_takes_away_what_lies_above_half_of_it(make_params, subjects):
+    """The gestures differ only in a tone at 400 Hz."""
+    dataset = {"held_out": {"kind": "fixed", "label": "trial", "test": [3]}, "lower_rates": [250]}
+    params = make_params(datasets={"wyoflex": dataset | {"main_only": True}}, papers={}, snr_db=[])
+    random, tone = np.random.default_rng(0), np.sin(0.8 * np.pi * np.arange(1500))[:, np.newaxis]
+    levels = {"NA": 0, "007": 1, "$a_b$": 3}
+    toned = [replace(t, signal=random.normal(size=(1500, 4)) + levels[t.gesture] * tone) for t in subjects[1]]
+    (comparison,) = head_to_head_comparisons(params).values()
+    tables = HeadToHeadTables([comparison], predictions_of(comparison, [toned]))
+    mean = tables.experiment("bandwidth").groupby("level")["accuracy"].mean()
+    assert mean["1000 Hz"] > 95 and mean["250 Hz"] < 50
+    assert tables.experiment("delay").empty and tables.experiment("transfer").empty
+    nothing = tables.with_best_baseline(tables.delays())
+    assert draw.accuracy_by_delay(nothing, 300) is None and tables.against_best(tables.delays()).empty
 
 
 def test_the_published_mean_is_over_the_subjects_that_were_run(tables):
@@ -133,7 +164,7 @@ def test_the_published_mean_is_over_the_subjects_that_were_run(tables):
     assert "not within 0.5 points" in sentences.on_replication(table)[0]
 
 
-def test_leads_are_paired_by_subject_and_corrected_within_a_dataset():
+def test_leads_are_paired_by_subject_and_corrected_for_the_rivals():
     columns = {DECODER: [90, 80, 70], "near": [89, 78, 67], "twin": [90, 80, 70], "better": [95, 84, 76]}
     scores = pd.DataFrame(columns).rename_axis("subject").reset_index().assign(dataset="a", level="x")
     scores = scores.melt(["dataset", "level", "subject"], var_name="method", value_name="accuracy")
@@ -144,7 +175,7 @@ def test_leads_are_paired_by_subject_and_corrected_within_a_dataset():
     assert leads["difference"].tolist() == [2, 0, -5]
     assert leads["subjects_ahead"].tolist() == [3, 0, 0]
     assert leads["note"]["twin"] == "tied in every subject"
-    assert leads["p_holm"]["better"] == pytest.approx(3 * leads["p"]["better"])
+    assert leads["p_corrected"]["better"] == pytest.approx(3 * leads["p"]["better"])
 
 
 def test_a_split_that_holds_nothing_out_is_refused(make_params, subjects):
