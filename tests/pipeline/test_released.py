@@ -24,8 +24,29 @@ def released(request, tmp_path, monkeypatch, one_worker):
     return tmp_path / "study"
 
 
+def assert_only_corrections_differ(before, after):
+    """Both releases tuned each factor alone, and corrected their p-values otherwise than their intervals."""
+
+    def taken(name):
+        return (pd.read_csv(BytesIO(tables.pop(f"my_study/{name}.csv"))) for tables in (before, after))
+
+    pd.testing.assert_frame_equal(*(t.loc[:, :"difference"] for t in taken("05_statistics/paired_tests")))
+    old, new = (t[t["protocol"] == "held_out_fixed_settings"] for t in taken("06_report/overview"))
+    assert len(old) == 2
+    pd.testing.assert_frame_equal(old, new[old.columns])
+    for tuned in [
+        "03_feature_sweep/choices.csv",
+        "06_report/gestures.csv",
+        "06_report/subjects.csv",
+        "metrics.json",
+    ]:
+        del before[f"my_study/{tuned}"], after[f"my_study/{tuned}"]
+    comparison = compare(before, after)
+    assert comparison.agrees and comparison.tables > 10, comparison.report()
+
+
 @pytest.mark.parametrize("released", ["0.1.0"], indirect=True)
-def test_the_compendium_reproduces_unchanged_with_the_users_own_edit(released):
+def test_the_compendium_reproduces_with_the_users_own_edit(released):
     before, path = dict(read_tables(released / "reports")), released / "notebooks/02_segmentation.ipynb"
     notebook = nbformat.read(path, 4)
     notebook.cells.append(nbformat.v4.new_code_cell("say(f'My window is {window}.')"))
@@ -33,18 +54,15 @@ def test_the_compendium_reproduces_unchanged_with_the_users_own_edit(released):
     # First on the results that the old release stored, then from the recordings.
     assert dvc(released, "repro", "--single-item", "report@my_study") == 0
     assert dvc(released, "repro", "--force") == 0
-    after, tests = dict(read_tables(released / "reports")), "my_study/05_statistics/paired_tests.csv"
+    after = dict(read_tables(released / "reports"))
     # That release took ties for identical levels, and left them out of both tests.
     del before["my_study/05_statistics/anova.csv"], after["my_study/05_statistics/anova.csv"]
-    old, new = (pd.read_csv(BytesIO(tables.pop(tests))) for tables in (before, after))
-    pd.testing.assert_frame_equal(old.loc[:, :"difference"], new.loc[:, :"difference"])
-    comparison = compare(before, after)
-    assert comparison.agrees and comparison.tables > 15, comparison.report()
+    assert_only_corrections_differ(before, after)
     assert "My window is 200 ms." in (released / "site/my_study/02_segmentation.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("released", ["0.2.0"], indirect=True)
-def test_the_compendium_of_0_2_opens_with_its_results_and_reproduces_unchanged(released, monkeypatch):
+def test_the_compendium_of_0_2_opens_with_its_results_and_reproduces(released, monkeypatch):
     before, stored = (
         dict(read_tables(released / "reports")),
         released / "work/rivals/my_study/predictions.parquet",
@@ -54,8 +72,7 @@ def test_the_compendium_of_0_2_opens_with_its_results_and_reproduces_unchanged(r
     opened = open_study("my_study").classifiers.predictions[old.columns]
     pd.testing.assert_frame_equal(*(t.sort_values(list(old), ignore_index=True) for t in (old, opened)))
     assert dvc(released, "repro") == 0
-    comparison = compare(before, read_tables(released / "reports"))
-    assert comparison.agrees and comparison.tables > 15, comparison.report()
+    assert_only_corrections_differ(before, dict(read_tables(released / "reports")))
     assert (pd.read_csv(released / "reports/my_study/04_classifiers/timings.csv")["mean"] > 0).all()
     assert len(pd.read_parquet(stored)) == len(old)
 

@@ -19,11 +19,13 @@ from sklearn.ensemble import ExtraTreesClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVC
 
 from myostudy import Decoder, Features, InputError, evaluate, extract_features, open_dataset, read_recording
 from myostudy.core.trials import LABELS
 from myostudy.datasets.simulate import simulate_subject, write_simulation
 from myostudy.study import engine
+from myostudy.study.named_methods import BASELINES
 
 pytestmark = [pytest.mark.usefixtures("one_worker"), pytest.mark.filterwarnings("ignore::UserWarning")]
 
@@ -51,7 +53,7 @@ def trained(monkeypatch):
     seen, score = [], engine.score_tasks
 
     def noting(trials, tasks, tested):
-        seen.extend((task.labels["method"], tested or trials[0].subject) for task in tasks)
+        seen.extend((task.labels["method"], tested or trials.subject) for task in tasks)
         return score(trials, tasks, tested)
 
     monkeypatch.setattr(engine, "score_tasks", noting)
@@ -356,4 +358,45 @@ def test_a_public_dataset_is_fetched_and_split_as_usual(shared, root, tmp_path, 
     reported = pd.read_csv(root / "reports/reworn/remedies_by_subject.csv").query("level == 'none'")
     assert results.scores["accuracy"].tolist() == pytest.approx(
         reported[f"{HUDGINS} accuracy"][:2].tolist(), abs=0.25
+    )
+
+
+def test_the_strong_baselines_are_the_pipelines_that_their_users_would_write(data):
+    features = Features(["log_mav", "zc", "ssc", "log_wl", "ar_burg", "log_covariance"])
+    theirs = {
+        "shrinkage LDA": make_pipeline(features, StandardScaler(), LDA(solver="lsqr", shrinkage="auto")),
+        "TDPSD with LDA": lda("tdpsd"),
+        "RBF SVM": make_pipeline(features, StandardScaler(), SVC(C=10, tol=1e-6)),
+        "Riemannian tangent space": make_pipeline(
+            Covariances("oas"), TangentSpace(), LogisticRegression(tol=1e-9, max_iter=10_000)
+        ),
+    }
+    by_name, by_hand = (evaluate(m, data, LAST_TWO).predictions for m in (list(theirs), theirs))
+    pd.testing.assert_frame_equal(by_name, by_hand)
+
+
+@pytest.mark.parametrize("name", BASELINES)
+def test_a_baseline_copes_with_one_channel_one_trial_and_a_dead_electrode(data, name):
+    conditions = {"one": {"channels": [2]}, "short": {"train_trials": 1}, "dead": {"dead_electrode": True}}
+    scores = evaluate([name], data, LAST_TWO, conditions).scores
+    assert len(scores) == 9 and scores.query("condition == 'short'")["accuracy"].mean() > 50
+
+
+def test_a_score_below_chance_gets_a_note(data):
+    class Contrary(LDA):
+        def predict(self, X):
+            return (super().predict(X) + 1) % 3
+
+    with pytest.warns(
+        UserWarning, match="Below chance in lab, held_out: contrary gets .* a guess gets 33.3%"
+    ):
+        results = evaluate({"contrary": make_pipeline(Features(["wl"]), Contrary()), "fine": HUDGINS}, data)
+    assert "contrary" in results.notes[-2] and "fine" not in " ".join(results.notes)
+
+
+def test_subjects_left_out_together_score_as_each_does_alone(data, monkeypatch):
+    together = evaluate([HUDGINS], data, ["across_subjects"], cache=False).predictions
+    monkeypatch.setattr(engine, "count_at_once", lambda total: total)
+    pd.testing.assert_frame_equal(
+        together, evaluate([HUDGINS], data, ["across_subjects"], cache=False).predictions
     )

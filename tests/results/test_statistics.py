@@ -60,9 +60,15 @@ def test_epsilon_follows_from_the_eigenvalues_of_orthonormal_contrasts(wide):
     )
 
 
-def test_holm_skips_what_was_not_tested():
-    corrected = statistics.holm(pd.Series([0.04, np.nan, 0.01, 0.03]))
-    assert corrected.tolist() == pytest.approx([0.06, np.nan, 0.03, 0.06], nan_ok=True)
+@pytest.mark.parametrize("subjects", [2, 5, 6, 8, 12])
+def test_an_interval_excludes_zero_just_where_its_p_is_below_alpha(subjects):
+    random = np.random.default_rng(subjects)
+    wide = no_effect(random, subjects, 6) + np.linspace(0, 12, 6)
+    pairs = statistics.pairwise_tests(wide.assign(steady=wide[0] + 5, tied=wide[0]))
+    for end in ("", "_corrected"):
+        excludes = (pairs[f"low{end}"] > 0) | (pairs[f"high{end}"] < 0)
+        assert excludes.tolist() == (pairs[f"p{end}"] < 0.05).tolist()
+    assert pairs["p_corrected"].tolist() == pytest.approx(np.minimum(28 * pairs["p"], 1))
 
 
 @pytest.mark.parametrize("group", [[], ["x", "y"]])

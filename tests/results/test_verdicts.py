@@ -1,6 +1,7 @@
 """Plant known scores, and read the verdict."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from scipy import stats
 from statsmodels.stats.proportion import proportion_confint
 
 from myostudy import InputError
+from myostudy.results import rules
 from myostudy.results.findings import Findings
 from myostudy.results.rules import RULES
 from myostudy.results.tables import Results
@@ -103,11 +105,49 @@ def test_a_wide_interval_decides_nothing(judged):
     assert judged({"kind": "reaches", "published": 65}, (0, 60, 0), noise=15)["verdict"] == "inconclusive"
 
 
-def test_the_best_subject_has_wilsons_interval_over_its_trials(judged):
-    row = judged({"kind": "reaches", "published": 90, "over": "best subject"}, noise=3)
-    expected = 100 * np.array(proportion_confint(3 * row["held_out"] / 100, 3, method="wilson"))
-    assert row["held_out"] > 81
-    assert row[["held_out_low", "held_out_high"]].tolist() == pytest.approx(expected)
+@pytest.mark.parametrize(("over", "alphas"), [("best", (0.05 / 8, 0.05)), ("worst", (0.05, 0.05 / 8))])
+def test_one_subject_has_wilsons_interval_widened_for_the_pick(judged, over, alphas):
+    row = judged({"kind": "reaches", "published": 90, "over": f"{over} subject"}, noise=3)
+    ends = [proportion_confint(3 * row["held_out"] / 100, 3, a, "wilson")[i] for i, a in enumerate(alphas)]
+    assert abs(row["held_out"] - 80) > 1
+    assert row[["held_out_low", "held_out_high"]].tolist() == pytest.approx(100 * np.array(ends))
+
+
+def test_a_test_that_no_score_could_pass_says_so(judged):
+    hopeless, possible = (
+        judged({"kind": "reaches", "published": p, "over": "worst subject"}, (0, 100, 0), 0) for p in (95, 40)
+    )
+    assert hopeless["verdict"] == "inconclusive"
+    assert "could not have succeeded: even 3 right of 3 has a lower bound of 43.9" in hopeless["reason"]
+    assert (possible["verdict"], possible["reason"]) == ("reproduced", "")
+
+
+def test_a_claim_can_be_held_out_by_another_protocol(judged):
+    row = judged({"kind": "reaches", "published": 90, "held_out": "as_published"}, (0, (95, 80), 0))
+    assert row["held_out"] == pytest.approx(95, abs=0.1)
+    assert row["reason"].startswith("Held out, 2 stratified folds")
+
+
+def test_a_bit_rate_can_take_the_papers_time_for_a_decision(judged):
+    claim = {"kind": "reaches", "published": 10, "measure": "bit_transfer_rate", "over": "best subject"}
+    ours, theirs = (judged(c)[["held_out", "held_out_high"]] for c in (claim, claim | {"seconds": 5}))
+    assert theirs.tolist() == pytest.approx((ours / 5).tolist())
+
+
+@pytest.mark.parametrize("kind", ["best", "enough"])
+def test_among_equal_levels_the_luckiest_seldom_refutes_a_claim(kind):
+    """Nine levels are equal. Uncorrected, one of the eight rivals would win about one time in seven."""
+    random = np.random.default_rng(0)
+    wides = [pd.DataFrame(random.normal(80, 5, (10, 9)), columns=list("abcdefghi")) for _ in range(300)]
+    claim = SimpleNamespace(level="a")
+    cases = [SimpleNamespace(claim=claim, wide=w.copy, alpha=0.05, margin=0, twins=[]) for w in wides]
+    estimates = [rules._JUDGES[kind](case) for case in cases]
+    assert np.mean([estimate.outcome == "fails" for estimate in estimates]) < 0.05
+    tests = [stats.ttest_rel(wides[0]["a"], wides[0][rival]) for rival in "bcdefghi"]
+    low, high = np.min([test.confidence_interval(1 - 0.05 / 8) for test in tests], axis=0)
+    assert [estimates[0].low, estimates[0].high] == pytest.approx(
+        [low, high] if kind == "best" else [-high, -low]
+    )
 
 
 @pytest.mark.parametrize("data", ["stand-in", "simulated", "own"])
@@ -147,7 +187,7 @@ def test_an_effect_and_agreement_with_the_paper_are_kept_apart(judged, scores, e
 
 
 def test_a_lead_whose_interval_is_wholly_negative_fails(judged):
-    row = judged(WINDOW | {"kind": "best"}, (70, 80, 80.7))
+    row = judged(WINDOW | {"kind": "best"}, (70, 80, 81))
     assert row["held_out_high"] < 0
     assert row["verdict"] == "not reproduced"
 

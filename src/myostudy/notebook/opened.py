@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cached_property, reduce
 from operator import getitem
 from typing import Any
@@ -221,7 +221,8 @@ class OpenStudy:
     @cached_property
     def classifiers(self) -> Results:
         plan = rivals_plan(self.settings, lambda _: self.subjects)
-        return self._results(plan, "The classifiers", variants=classifier_variants(self.settings).table)
+        results = self._results(plan, "The classifiers", variants=classifier_variants(self.settings).table)
+        return replace(results, notes=results.notes + results.other_windows(self.settings.classifier.name))
 
     @cached_property
     def findings(self) -> Findings:
@@ -236,6 +237,7 @@ class OpenStudy:
         """The headline claim under each reading of what the paper leaves open."""
         results = self._results(open_choices_plan(self.settings, self.project.read), "The open choices")
         if self.settings.open_choices:
+            say(*results.below_chance)
             announce(f"Judging the claims of {self.name} again under each open choice.")
         return open_choices_table(self.name, self.settings, results)
 

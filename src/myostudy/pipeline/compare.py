@@ -59,7 +59,7 @@ IGNORED_TABLES = "timings*.csv"
 def tolerance_for(table: str, column: str) -> Tolerance:
     """Return the rule for one column.
 
-    >>> tolerance_for("islam/05_statistics/paired.csv", "p_holm").name
+    >>> tolerance_for("islam/05_statistics/paired.csv", "p_corrected").name
     'p-values'
     """
     return next(

@@ -123,7 +123,7 @@ def evaluate(
                 # A high-pass would remove an envelope's level.
                 cleaned = [] if noticed.envelope or first.fs < LOWEST_RAW_RATE else cleaning(noticed.mains)
                 lengths = to_samples(window, first.fs, "window", 4), to_samples(step, first.fs, "step")
-                windows = SameWindows(cleaned, len(first.channels), *lengths)
+                windows = SameWindows(cleaned, len(first.channels), *lengths, first.fs)
                 tasks = _tasks(methods, splits, changes, windows, own_filters, first, noticed.mains)
                 plan.append((subjects, list(tasks)))
             notes += [f"{name}: {note}" for note in [*subjects.notes, *noticed.warnings]]
@@ -137,10 +137,11 @@ def evaluate(
                 f"protocols.{label}: no dataset has two gestures with trials on both sides of such a split. "
                 "Do the recordings have the sessions, arms or subjects for it? Name them in the pattern."
             )
-    if notes:
-        warnings.warn("\n".join(notes), UserWarning, stacklevel=2)
     simulated = [name for name, change in changes.items() if change.is_simulated]
-    return replace(Results.collect(scored, leaky=leaky, simulated=simulated), notes=notes)
+    results = Results.collect(scored, leaky=leaky, simulated=simulated)
+    if notes := notes + results.below_chance:
+        warnings.warn("\n".join(notes), UserWarning, stacklevel=2)
+    return replace(results, notes=notes)
 
 
 def _named(given: Any, what: str) -> dict[str, Any]:

@@ -24,8 +24,6 @@ from myostudy.results.tables import Results
 from myostudy.study.comparisons import CHOSEN, CLASSIFIER, identical_levels
 from myostudy.study.settings import AS_PUBLISHED, HELD_OUT, Study
 
-UNCHOSEN = "held_out_fixed_settings"
-
 
 @dataclass(frozen=True)
 class Findings:
@@ -38,28 +36,44 @@ class Findings:
         return self.study.segments.decide_per
 
     @cached_property
+    def own(self) -> Results:
+        """The study's method with its own settings. The claims are judged on this one."""
+        return self.classifiers.of(self.study.classifier.name)
+
+    @cached_property
+    def models(self) -> dict[str, Results]:
+        """That, and any whose settings the training trials chose. The first is the report's headline.
+
+        The tuned model leads, unless the study has a paper's protocol to compare the own one under.
+        """
+        name, tuned = self.study.classifier.name, self.sweep.of(CHOSEN)
+        models = [(name, self.own), *([(f"tuned {name}", tuned)] if len(tuned.predictions) else [])]
+        return dict(models if AS_PUBLISHED in self.study.protocols else models[::-1])
+
+    @property
+    def model(self) -> str:
+        return next(iter(self.models))
+
+    @property
     def headline(self) -> Results:
-        """The study's own method; held out, with any settings that the training trials chose."""
-        own, chosen = self.classifiers.of(self.study.classifier.name), self.sweep.of(CHOSEN)
-        if chosen.predictions.empty:
-            return own
-        fixed = own.relabelled("protocol", {HELD_OUT: UNCHOSEN})
-        return Results.join([fixed, chosen.relabelled("method", {CHOSEN: self.study.classifier.name})])
+        return self.models[self.model]
 
     @cached_property
     def held_out(self) -> Headline:
-        """The headline method's score on held-out trials, beside what a guess gets."""
+        """The headline model's score on held-out trials, beside what a guess gets."""
         predictions = self.headline.predictions
-        return judge(predictions[predictions["protocol"] == HELD_OUT], self.per)
+        return judge(predictions[predictions["protocol"] == HELD_OUT], self.per, f"the {self.model}")
 
     @cached_property
     def twins(self) -> dict[str, list[list[str]]]:
         return identical_levels(self.study)
 
-    def measures(self, per: Per | None = None, arm: str | None = None) -> pd.DataFrame:
-        """Every measure of the headline method, by protocol and subject."""
-        predictions = of_arm(self.headline.predictions, arm)
-        return subject_measures(predictions, self.headline.fits, per or self.per).drop(columns="method")
+    def measures(self, per: Per | None = None, arm: str | None = None, model: str = "") -> pd.DataFrame:
+        """Every measure of one of the ``models``, or else of the headline's, by protocol and subject."""
+        results = self.models[model or self.model]
+        return subject_measures(of_arm(results.predictions, arm), results.fits, per or self.per).drop(
+            columns="method"
+        )
 
     def level_measures(self, arm: str | None = None) -> pd.DataFrame:
         """Every measure of each level of the sweep and each classifier, by protocol and subject."""
@@ -70,17 +84,28 @@ class Findings:
         return pd.concat(tables, ignore_index=True).drop(columns="method")
 
     def leak(self) -> pd.DataFrame:
-        """The headline models scored with and without their training rows, by protocol and subject."""
-        return accuracy_by_part(self.headline.predictions, self.per).drop(columns="method")
+        """The own method scored with and without its training rows, by protocol and subject."""
+        return accuracy_by_part(self.own.predictions, self.per).drop(columns="method")
+
+    def by_model(self) -> pd.DataFrame:
+        """Means over subjects for each model and protocol, per window and per trial."""
+        pers: tuple[Per, ...] = ("window", "trial")
+        measures = pd.concat(
+            pd.concat(
+                self.measures(per, model=model).assign(model=model, per=per) for per in pers
+            ).sort_values("protocol", kind="stable")
+            for model in self.models
+        )
+        keys = ["model", "protocol", "per"]
+        others = measures.groupby(keys)[["sensitivity", "specificity", "seconds", "bit_transfer_rate"]].mean()
+        return means(measures, keys, alpha=self.study.statistics.alpha).join(others, on=keys)
 
     def overview(self) -> pd.DataFrame:
-        """Means over subjects for each protocol, per window and per trial."""
-        pers: tuple[Per, ...] = ("window", "trial")
-        measures = pd.concat(self.measures(per).assign(per=per) for per in pers)
-        keys = ["protocol", "per"]
-        others = measures.groupby(keys)[["sensitivity", "specificity", "seconds", "bit_transfer_rate"]].mean()
-        table = means(measures, keys, alpha=self.study.statistics.alpha).join(others, on=keys)
-        return table.sort_values("protocol", kind="stable", ignore_index=True)
+        """The same with one row for each ``protocol`` and ``per``: the second model's get an ending."""
+        table = self.by_model()
+        ending = "_tuned" if self.headline is self.own else "_fixed_settings"
+        repeated = table.duplicated(["protocol", "per"])
+        return table.assign(protocol=table["protocol"].mask(repeated, table["protocol"] + ending))
 
     def gesture_rates(self) -> pd.DataFrame:
         """Each gesture's sensitivity and specificity for each subject, as published and held out."""

@@ -11,9 +11,9 @@ import pandas as pd
 from myostudy.core.errors import InputError, suggest
 from myostudy.core.trials import LABELS
 from myostudy.results.accuracy import accuracy, bit_transfer_rate, decide
-from myostudy.results.statistics import as_family, means, paired_leads
+from myostudy.results.statistics import means, paired_leads, with_old_name
 from myostudy.study.head_to_head import DELAY, OWN_FORM, REPLICATION, TRANSFER, WITHIN, Comparison
-from myostudy.study.named_methods import BASELINES, DECODER
+from myostudy.study.named_methods import BASELINES, BEST_BASELINE, BEST_REMEDIED, DECODER, HUDGINS
 from myostudy.study.reworn import Reworn
 
 PER_WINDOW = "same windows, per window"
@@ -25,7 +25,51 @@ SEEN, UNSEEN = "seen in design", "the rest"
 _NOT_PAPERS = [DECODER, *BASELINES]
 
 
-class HeadToHeadTables:
+class _DecoderAndRivals:
+    """What both sections ask of their scores."""
+
+    _best = BEST_BASELINE
+
+    @staticmethod
+    def paired(scores: pd.DataFrame) -> pd.DataFrame:
+        """The decoder minus each rival, by subject, corrected for the rivals at that dataset and level."""
+        return paired_leads(scores, DECODER, ["dataset", "level"])
+
+    @classmethod
+    def leads(cls, scores: pd.DataFrame) -> pd.DataFrame:
+        return with_old_name(cls.paired(scores))
+
+    @classmethod
+    def with_best_baseline(cls, scores: pd.DataFrame) -> pd.DataFrame:
+        """The scores of the decoder, the baseline with the best mean at each level, and Hudgins's."""
+        baselines = scores[scores["method"].isin(BASELINES)]
+        means = baselines.groupby(["dataset", "level", "method"], as_index=False)["accuracy"].mean()
+        best = means.loc[means.groupby(["dataset", "level"])["accuracy"].idxmax()].drop(columns="accuracy")
+        decoder, hudgins = (scores[scores["method"] == name] for name in (DECODER, HUDGINS))
+        return pd.concat(
+            [decoder, baselines.merge(best).assign(method=cls._best), hudgins], ignore_index=True
+        )
+
+    @classmethod
+    def against_best(cls, scores: pd.DataFrame) -> pd.DataFrame:
+        """A row for each dataset and level: the decoder beside the rival with the best mean."""
+        if (leads := cls.paired(scores)).empty:
+            return leads
+        means, best = scores.groupby(["dataset", "level", "method"])["accuracy"].mean(), strongest(leads)
+        table = best[["dataset", "level"]].assign(
+            decoder_accuracy=[means[row.dataset, row.level, DECODER] for row in best.itertuples()],
+            best_rival=best["rival"],
+            rival_accuracy=[means[row.dataset, row.level, row.rival] for row in best.itertuples()],
+            difference=best["difference"],
+            low=best["low_corrected"],
+            high=best["high_corrected"],
+            p=best["p_corrected"],
+            decoder_is=best.apply(standing, axis=1),
+        )
+        return table.rename(columns={"level": "condition"}).reset_index(drop=True)
+
+
+class HeadToHeadTables(_DecoderAndRivals):
     """``predictions`` are those of all ``comparisons``."""
 
     def __init__(self, comparisons: Sequence[Comparison], predictions: pd.DataFrame) -> None:
@@ -61,6 +105,10 @@ class HeadToHeadTables:
         """One experiment's scores per window, for the decoder and the baselines."""
         scores = self.scores
         wanted = (scores["experiment"] == name) & (scores["per"] == "window")
+        if name == TRANSFER:
+            wanted &= scores["dataset"].isin(
+                [c.data.name for c in self.comparisons if not c.chosen.main_only]
+            )
         return scores[wanted & scores["method"].isin(_NOT_PAPERS)]
 
     def comparison(self) -> pd.DataFrame:
@@ -121,22 +169,14 @@ class HeadToHeadTables:
     def means(scores: pd.DataFrame) -> pd.DataFrame:
         return means(scores, ["dataset", "level", "method"])
 
-    @staticmethod
-    def leads(scores: pd.DataFrame) -> pd.DataFrame:
-        """The decoder minus each rival, by subject. All tests on one dataset are corrected as one family."""
-        # A baseline's own form is its vote on the same windows, which is tested once.
-        tested = scores[(scores["level"] != PER_TRIAL) | ~scores["method"].isin(BASELINES)]
-        families = paired_leads(tested, DECODER, ["dataset", "level"]).groupby("dataset", sort=False)
-        return pd.concat(as_family(family) for _, family in families).sort_index()
 
-
-class RewornTables:
+class RewornTables(_DecoderAndRivals):
     """``predictions`` and ``settings`` are by block of the section ``reworn``.
 
     Scores have the columns of the head-to-head's, so that its figures and tests serve here too.
     """
 
-    leads = staticmethod(HeadToHeadTables.leads)
+    _best = BEST_REMEDIED
 
     def __init__(self, settings: Mapping[str, Reworn], predictions: Mapping[str, pd.DataFrame]) -> None:
         self.settings, self.predictions = settings, predictions
@@ -167,6 +207,19 @@ class RewornTables:
         fault, remedy, gestures = scores.pop("condition"), scores.pop("remedy"), rows["gesture"].nunique()
         name = fault if len(settings.faults) > 1 else f"{settings.data.name}, {gestures} gestures"
         return scores.assign(dataset=name, level=remedy, chance=100 / gestures)
+
+
+def strongest(leads: pd.DataFrame) -> pd.DataFrame:
+    """Of the paired tests at each dataset and level, that against the rival with the best mean."""
+    best = leads.loc[leads.groupby(["dataset", "level"], sort=False)["difference"].idxmin()]
+    return pd.concat(rows for _, rows in best.groupby("dataset", sort=False))
+
+
+def standing(test: pd.Series) -> str:
+    """Wins and losses are told by one rule: the corrected interval must exclude zero."""
+    if pd.isna(test["low_corrected"]):
+        return "untested"
+    return "ahead" if test["low_corrected"] > 0 else "behind" if test["high_corrected"] < 0 else "level"
 
 
 def subject_scores(predictions: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """Whether one claim holds under one protocol. ``RULES`` has the words that the reports show."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from myostudy.results.statistics import (
     Twins,
     first_twins,
     interval,
+    mean_difference,
     pooled_anova,
     repeated_anova,
 )
@@ -32,10 +33,13 @@ RULES = {
         "it is below zero, or below the published gain less the margin",
     ),
     "gains_little": ("the interval of the gain is below the margin", "it is above the margin"),
-    "enough": ("every later level gains little", "a later level gains more than the margin"),
+    "enough": (
+        "the interval of the largest gain of a later level, corrected for their number, is below the margin",
+        "it is above the margin",
+    ),
     "best": (
-        "the level beats each of the others",
-        "the interval of its lead over the strongest is below zero",
+        "the interval of its lead over the strongest other level, corrected for their number, is above zero",
+        "it is below zero",
     ),
     "less_work": ("the interval of the ratio of multiply-adds is below 1", "it is above 1"),
     "matters": ("the ANOVA's p is below alpha", "no two levels can differ by the margin"),
@@ -49,13 +53,17 @@ RULES = {
 
 @dataclass(frozen=True)
 class Estimate:
-    """``null`` is the value that no effect would give, such as chance for an accuracy."""
+    """``null`` is the value that no effect would give, such as chance for an accuracy.
+
+    ``limit`` says why the claim could not have held, whatever the scores.
+    """
 
     value: float
     low: float = np.nan
     high: float = np.nan
     outcome: str = UNDECIDED
     null: float = 0
+    limit: str = ""
 
 
 @dataclass(frozen=True)
@@ -96,8 +104,16 @@ def judge(case: Case) -> Estimate:
             (named if claim.factor == CLASSIFIER and len(named) else variants)["method"].isin(scored).all()
         )
     else:
-        is_scored = case.protocol in set(case.findings.headline.predictions["protocol"])
-    return _JUDGES[claim.kind](case) if is_scored and claim.measure != "unknown" else Estimate(np.nan)
+        is_scored = case.protocol in set(case.findings.own.predictions["protocol"])
+    if not is_scored or claim.measure == "unknown":
+        return Estimate(np.nan)
+    estimate = _JUDGES[claim.kind](case)
+    is_alone = case.findings.own.predictions["subject"].nunique() == 1 and np.isnan(estimate.low)
+    return (
+        replace(estimate, limit="one subject gives no interval")
+        if is_alone and estimate.outcome == UNDECIDED
+        else estimate
+    )
 
 
 def _outcome(holds: object, fails: object) -> str:
@@ -110,36 +126,45 @@ def _reaches(case: Case) -> Estimate:
         table = case.findings.level_measures(claim.arm)
         table = table[(table["factor"] == claim.factor) & (table["level"] == claim.level) & table["own_by"]]
     else:
-        table = case.findings.measures(arm=claim.arm)
+        table = case.findings.measures(arm=claim.arm, model=case.findings.study.classifier.name)
     table = table[table["protocol"] == case.protocol]
     is_rate = claim.measure == "bit_transfer_rate"
+    if claim.seconds:
+        rates = table["bit_transfer_rate"] * table["seconds"] / claim.seconds
+        table = table.assign(bit_transfer_rate=rates, seconds=claim.seconds)
+    least, limit = published - case.margin * (published / 100 if is_rate else 1), ""
     if claim.over == "mean":
         value, low, high = np.clip(interval(table[claim.measure], case.alpha), 0, None if is_rate else 100)
     else:
-        ranked = table.sort_values(claim.measure, kind="stable")
-        subject = ranked.iloc[-1 if claim.over == "best subject" else 0]
-        value, low, high = _one_subject(subject, claim.measure, case.alpha)
-    least = published - case.margin * (published / 100 if is_rate else 1)
+        is_best = claim.over == "best subject"
+        subject = table.sort_values(claim.measure, kind="stable").iloc[-1 if is_best else 0]
+        # Luck in the pick moves the best up and the worst down, so that end of the interval allows for it.
+        alphas = (case.alpha / len(table), case.alpha)[:: 1 if is_best else -1]
+        value, share = subject[claim.measure], subject["accuracy" if is_rate else claim.measure] / 100
+        low, high = (_wilson(subject, claim.measure, share, alpha)[end] for end, alpha in enumerate(alphas))
+        if (reach := _wilson(subject, claim.measure, 1, alphas[0])[0]) < least:
+            trials, picked = subject["trials"], f" in the best of {len(table)} subjects" * is_best
+            limit = (
+                f"even {trials} right of {trials}{picked} has a lower bound of {reach:.1f}, "
+                f"and the claim needs {least:.1f}"
+            )
     guess = (100 / table["gestures"]).mean()
     null = {"bit_transfer_rate": 0, "specificity": 100 - guess}.get(claim.measure, guess)
-    return Estimate(value, low, high, _outcome(low >= least, high < least), null)
+    return Estimate(value, low, high, _outcome(low >= least, high < least), null, limit)
 
 
-def _one_subject(row: pd.Series, measure: str, alpha: float) -> tuple[float, float, float]:
-    """Wilson's interval, from the subject's distinct trials: runs and windows add no independent evidence."""
-    is_rate = measure == "bit_transfer_rate"
-    share = row["accuracy" if is_rate else measure] / 100
+def _wilson(row: pd.Series, measure: str, share: float, alpha: float) -> list[float]:
+    """The interval from one subject's distinct trials: runs and windows add no independent evidence."""
     n = row["trials"] * (max(row["gestures"] - 1, 1) if measure == "specificity" else 1)
-    ends = proportion_confint(share * n, n, alpha, method="wilson")
-    low, high = (
-        bit_transfer_rate(end, row["gestures"], row["seconds"]) if is_rate else 100 * end for end in ends
-    )
-    return row[measure], low, high
+    ends = np.clip(proportion_confint(share * n, n, alpha, method="wilson"), 0, 1)
+    if measure == "bit_transfer_rate":
+        return [bit_transfer_rate(end, row["gestures"], row["seconds"]) for end in ends]
+    return list(100 * ends)
 
 
 def _gain(case: Case) -> tuple[float, float, float]:
     wide = case.wide()
-    return interval((wide[case.claim.level] - wide[case.claim.rival]).dropna().round(9), case.alpha)
+    return mean_difference(wide[case.claim.level], wide[case.claim.rival], case.alpha)
 
 
 def _beats(case: Case) -> Estimate:
@@ -159,20 +184,25 @@ def _enough(case: Case) -> Estimate:
     later = wide.columns[wide.columns.get_loc(case.claim.level) + 1 :]
     if later.empty:
         raise InputError(f"no level follows {case.claim.level!r}, so there is nothing to compare it with.")
-    gains = [interval((wide[level] - wide[case.claim.level]).dropna(), case.alpha) for level in later]
-    _, lows, highs = np.transpose(gains)
-    return Estimate(*max(gains), _outcome(all(highs < case.margin), any(lows > case.margin)))
+    later = dict.fromkeys(first_twins(later, case.twins).values())
+    gains = [mean_difference(wide[level], wide[case.claim.level], case.alpha / len(later)) for level in later]
+    gain, low, high = np.max(gains, axis=0)
+    return Estimate(gain, low, high, _outcome(high < case.margin, low > case.margin))
 
 
 def _lead(wide: pd.DataFrame, level: str | None, alpha: float, twins: Twins = ()) -> Estimate:
-    """The lead over the strongest other level. One that is identical is no rival, but one that ties is."""
+    """The lead over the strongest other level. One that is identical is no rival, but one that ties is.
+
+    The strongest is picked by its score, so the intervals are corrected for the number of rivals. They then
+    hold all at once, and their least ends bound the least lead.
+    """
     first = first_twins(wide.columns, twins)
-    rivals = [other for other in wide.columns if first[other] != first[level or ""]]
+    rivals = [other for other in dict.fromkeys(first.values()) if other != first[level or ""]]
     if not rivals:
         return Estimate(0, 0, 0, FAILS)
-    leads = [interval((wide[level] - wide[other]).dropna().round(9), alpha) for other in rivals]
-    lead, low, high = min(leads)
-    return Estimate(lead, low, high, _outcome(all(low > 0 for _, low, _ in leads), high < 0))
+    leads = [mean_difference(wide[level], wide[other], alpha / len(rivals)) for other in rivals]
+    lead, low, high = np.min(leads, axis=0)
+    return Estimate(lead, low, high, _outcome(low > 0, high < 0))
 
 
 def _best(case: Case) -> Estimate:
@@ -202,9 +232,7 @@ def _p_value(case: Case) -> float:
 
 def _lie_within_margin(case: Case) -> bool:
     wide = case.wide()
-    return all(
-        interval((wide[a] - wide[b]).dropna(), case.alpha)[2] < case.margin for a in wide for b in wide
-    )
+    return all(mean_difference(wide[a], wide[b], case.alpha)[2] < case.margin for a in wide for b in wide)
 
 
 def _matters(case: Case) -> Estimate:
@@ -220,7 +248,7 @@ def _no_clear_effect(case: Case) -> Estimate:
 
 
 def _taken_for(case: Case) -> Estimate:
-    claim, predictions = case.claim, of_arm(case.findings.headline.predictions, case.claim.arm)
+    claim, predictions = case.claim, of_arm(case.findings.own.predictions, case.claim.arm)
     gestures = list(predictions["gesture"].unique())
     for name in (claim.gesture, claim.rival):
         if name not in gestures:

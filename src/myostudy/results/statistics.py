@@ -12,7 +12,6 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 from statsmodels.stats.anova import AnovaRM
-from statsmodels.stats.multitest import multipletests
 
 IDENTICAL = "identical"
 TIED = "tied in every subject"
@@ -46,11 +45,18 @@ def means(scores: pd.DataFrame, by: list[str], column: str = "accuracy", alpha: 
     return pd.DataFrame(rows, columns=[*by, "subjects", column, "low", "high"])
 
 
-def paired_test(first: ArrayLike, second: ArrayLike, alpha: float = 0.05) -> dict[str, Any]:
-    """The mean of ``first - second`` with its interval, Cohen's d_z, the t-test and Wilcoxon's test."""
-    differences = np.round(np.subtract(first, second, dtype=float), _DECIMALS)
-    differences = np.asarray(differences)[~np.isnan(differences)]
+def mean_difference(first: ArrayLike, second: ArrayLike, alpha: float = 0.05) -> tuple[float, float, float]:
+    """The mean of ``first - second`` and its interval, which excludes zero just where p is below alpha."""
+    differences = _differences(first, second)
     mean, low, high = interval(differences, alpha)
+    # The same difference in a few subjects has no spread, and yet proves little.
+    is_open = differences.any() and not np.ptp(differences) and _sign_test(len(differences)) >= alpha
+    return (mean, np.nan, np.nan) if is_open else (mean, low, high)
+
+
+def paired_test(first: ArrayLike, second: ArrayLike, alpha: float = 0.05) -> dict[str, Any]:
+    """The same with Cohen's d_z, the t-test and Wilcoxon's test."""
+    differences, (mean, low, high) = _differences(first, second), mean_difference(first, second, alpha)
     row = {"subjects": len(differences), "difference": mean, "low": low, "high": high}
     row |= dict.fromkeys(["effect_size", "p", "p_wilcoxon"], np.nan)
     if len(differences) < 2:
@@ -60,9 +66,20 @@ def paired_test(first: ArrayLike, second: ArrayLike, alpha: float = 0.05) -> dic
     row["p_wilcoxon"] = wilcoxon(differences)
     if np.ptp(differences) == 0:
         # With no spread t is infinite, however few the subjects.
-        return row | {"p": row["p_wilcoxon"], "note": "the same in every subject, so p is Wilcoxon's"}
+        note = "the same in every subject, so p is Wilcoxon's"
+        return row | {"p": _sign_test(len(differences)), "note": note}
     p = max(float(stats.ttest_1samp(differences, 0).pvalue), _LEAST_P)
     return row | {"effect_size": mean / differences.std(ddof=1), "p": p, "note": ""}
+
+
+def _differences(first: ArrayLike, second: ArrayLike) -> np.ndarray:
+    differences = np.asarray(np.round(np.subtract(first, second, dtype=float), _DECIMALS))
+    return differences[~np.isnan(differences)]
+
+
+def _sign_test(subjects: int) -> float:
+    """The p of one and the same difference in every subject. Wilcoxon's exact test gives the same."""
+    return max(2.0 ** (1 - subjects), _LEAST_P)
 
 
 def wilcoxon(differences: np.ndarray) -> float:
@@ -94,44 +111,35 @@ def first_twins(levels: Iterable[str], twins: Twins) -> dict[str, str]:
 
 
 def as_family(tests: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
-    """Correct paired tests for their number: the p-values as Holm does, and the intervals as Bonferroni does.
-
-    Holm's method has no intervals. Bonferroni's are a little stricter, and hold for all the tests at once.
-    """
+    """Correct paired tests for their number, as Bonferroni does, so that intervals and p always agree."""
     count, freedom = max(tests["p"].notna().sum(), 1), tests["subjects"].astype(float) - 1
+    p = (tests["p"].astype(float) * count).clip(upper=1)
     widening = stats.t.isf(alpha / count / 2, freedom) / stats.t.isf(alpha / 2, freedom)
     half = (tests["high"] - tests["difference"]) * widening
+    half = half.mask(tests["effect_size"].isna() & (tests["difference"] != 0) & (p >= alpha))
     corrected = {"low_corrected": tests["difference"] - half, "high_corrected": tests["difference"] + half}
-    return tests.drop(columns="note").assign(**corrected, p_holm=holm(tests["p"]), note=tests["note"])
+    return tests.drop(columns="note").assign(**corrected, p_corrected=p, note=tests["note"])
 
 
-def bonferroni(tests: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
-    """Correct the intervals and the p-values alike, so that they always agree."""
-    family = as_family(tests, alpha)
-    p = (tests["p"] * tests["p"].notna().sum()).clip(upper=1)
-    # The same difference in a few subjects has no spread, and yet proves little.
-    is_open = (tests["effect_size"].isna()) & (tests["difference"] != 0) & (p >= alpha)
-    return tests.assign(
-        low=family["low_corrected"].mask(is_open), high=family["high_corrected"].mask(is_open), p=p
-    )
+def with_old_name(tests: pd.DataFrame) -> pd.DataFrame:
+    """The notebooks of releases 0.1 and 0.2 ask for the corrected p as ``p_holm``."""
+    return tests.assign(p_holm=tests["p_corrected"])
 
 
 def paired_leads(scores: pd.DataFrame, method: str, by: list[str]) -> pd.DataFrame:
-    """In each group, the paired test of one method against each other ``rival``."""
-    rows = []
+    """In each group, the paired tests of one method against each other ``rival``, as one family."""
+    families = []
     for keys, group in scores.groupby(by, sort=False):
         wide = group.pivot_table("accuracy", "subject", "method", sort=False)
-        for rival in wide.columns.drop(method) if method in wide else []:
-            ahead = {"rival": rival, "subjects_ahead": int((wide[method] > wide[rival]).sum())}
-            rows.append(dict(zip(by, keys, strict=True)) | ahead | paired_test(wide[method], wide[rival]))
-    return pd.DataFrame(rows)
-
-
-def holm(p: pd.Series) -> pd.Series:
-    """Holm's correction over the tests that could be made."""
-    tested = p.dropna().astype(float)
-    corrected = multipletests(tested, method="holm")[1] if len(tested) else tested
-    return pd.Series(corrected, tested.index).reindex(p.index)
+        labels = dict(zip(by, keys, strict=True))
+        tests = [
+            labels
+            | {"rival": rival, "subjects_ahead": int((wide[method] > wide[rival]).sum())}
+            | paired_test(wide[method], wide[rival])
+            for rival in (wide.columns.drop(method) if method in wide else [])
+        ]
+        families += [as_family(pd.DataFrame(tests))] if tests else []
+    return pd.concat(families, ignore_index=True) if families else pd.DataFrame()
 
 
 def repeated_anova(wide: pd.DataFrame, twins: Twins = ()) -> dict[str, Any]:
@@ -200,7 +208,7 @@ def against_own(pairs: pd.DataFrame, variants: pd.DataFrame) -> pd.DataFrame:
     turned[["difference", "effect_size"]] *= -1
     own = variants.query("own_level and own_by").drop_duplicates("factor")
     own = own[["factor", "by", "level"]].rename(columns={"level": "rival"})
-    return own.merge(pd.concat([pairs, turned]).sort_index(kind="stable"))[pairs.columns]
+    return with_old_name(own.merge(pd.concat([pairs, turned]).sort_index(kind="stable"))[pairs.columns])
 
 
 def _families(scores: pd.DataFrame) -> Iterator[tuple[Any, pd.DataFrame]]:

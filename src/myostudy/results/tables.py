@@ -19,7 +19,9 @@ from myostudy.results.accuracy import (
     confusion,
     decide,
 )
-from myostudy.results.statistics import bonferroni, paired_leads
+from myostudy.results.statistics import paired_leads
+from myostudy.study.comparisons import CHOSEN, OWN
+from myostudy.study.engine import AS_RECORDED
 from myostudy.study.methods import PARTS
 from myostudy.study.settings import HELD_OUT
 from myostudy.study.store import Scored, tidy_table
@@ -29,6 +31,12 @@ if TYPE_CHECKING:
 
 TABLES = ("predictions", "fits", "curves", "choices", "variants")
 CASE = ["dataset", "protocol", "condition"]
+_SWEPT = {OWN: "the study's own method", CHOSEN: "the tuned method"}
+_WHY_BELOW_CHANCE = (
+    "A score below chance ranks nothing. The method may reject its windows, the recordings may hold no sign "
+    "of the gestures or have changed since training, or the commonest gestures of training may be the rarest "
+    "of the test."
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -70,17 +78,18 @@ class Results:
         ]
         choices, curves = [], []
         for fit in fits:
-            where = {key: fit[key] for key in ("subject", "split")}
+            where = {key: fit[key] for key in ("protocol", "subject", "split")}
             choices += [where | {"factor": f, "level": level} for f, level in fit.pop("choices", {}).items()]
             for part, errors in fit.pop("curve", {}).items():
-                network = where | {key: fit[key] for key in ("method", "protocol", "run")}
+                network = where | {key: fit[key] for key in ("method", "run")}
                 curves.append(network | {"epoch": range(len(errors)), "part": part, "error": errors})
         by_epoch = pd.DataFrame(curves)
         if curves:
             by_epoch = by_epoch.explode(["epoch", "error"], ignore_index=True).infer_objects()
         notes = list(dict.fromkeys(note for item in scored for note in item.notes))
         tables = tidy_table(scored).to_pandas(), pd.DataFrame(fits), by_epoch, pd.DataFrame(choices)
-        return cls(*tables, notes=notes, **fields)
+        results = cls(*tables, notes=notes, **fields)
+        return replace(results, notes=notes + results.below_chance)
 
     @classmethod
     def join(cls, parts: Iterable[Self]) -> Self:
@@ -120,10 +129,10 @@ class Results:
             raise InputError(f"There is no method {name!r} in these results. {suggest(name, methods)}")
         if (leads := paired_leads(self.scores, name, CASE)).empty:
             raise InputError(f"{name!r} has no rival in these results. Give evaluate at least two methods.")
-        table = pd.concat(bonferroni(family) for _, family in leads.groupby(CASE, sort=False))
+        test = ["low", "high", "p"]
+        table = leads.assign(**{name: leads[f"{name}_corrected"] for name in test})
         table["leaks"] = table["protocol"].isin(self.leaky)
-        test = ["difference", "low", "high", "p"]
-        return table[[*CASE, "rival", *test, "subjects", "subjects_ahead", "leaks", "note"]]
+        return table[[*CASE, "rival", "difference", *test, "subjects", "subjects_ahead", "leaks", "note"]]
 
     def plot(self) -> "Figure":
         """Each subject's accuracy as a point, with a panel for each dataset, protocol and condition."""
@@ -153,6 +162,36 @@ class Results:
 
     def relabelled(self, column: str, names: dict[str, str]) -> Self:
         return replace(self, **{name: t.replace({column: names}) for name, t in self.tables.items()})
+
+    @property
+    def below_chance(self) -> list[str]:
+        """A note for each test in which a method's mean is worse than a guess, which is seldom bad luck."""
+        if self.predictions.empty:
+            return []
+        # The labels come first, and the method among them.
+        case = [label for label in self.predictions.loc[:, :"run"] if label not in ("method", "run")]
+        keys, decisions = [*case, "method", "subject"], decide(self.predictions, self.per)
+        scores = accuracy(decisions, keys).set_index(keys)
+        scores["chance"] = 100 / decisions.groupby(keys)["gesture"].nunique()
+        means, notes = scores.groupby(keys[:-1], sort=False).mean().round(6).reset_index(), []
+        for labels, rows in means[means["accuracy"] < means["chance"]].groupby(case, sort=False):
+            where = ", ".join(dict.fromkeys(label for label in labels if label not in ("", AS_RECORDED)))
+            names = (
+                rows["method"].replace(_SWEPT) if len(self.variants) or "choice" in case else rows["method"]
+            )
+            told = "; ".join(names + rows["accuracy"].map(" gets {:.1f}%".format))
+            notes.append(f"Below chance in {where}: {told}, where a guess gets {rows['chance'].mean():.1f}%.")
+        return [*notes, _WHY_BELOW_CHANCE] if notes else []
+
+    def other_windows(self, method: str) -> list[str]:
+        """A note for each rival whose decisions rest on more or less signal than those of ``method``."""
+        lengths = 1000 * self.fits.groupby("method", sort=False)["window_seconds"].mean()
+        return [
+            f"{name} decides on windows of {ms:.0f} ms and {method} on {lengths[method]:.0f} ms, "
+            "so their scores per window cannot be compared."
+            for name, ms in lengths.items()
+            if abs(ms / lengths[method] - 1) > 0.02
+        ]
 
     @property
     def chance(self) -> float:

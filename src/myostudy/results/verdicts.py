@@ -74,14 +74,15 @@ def claims_table(name: str, findings: Findings) -> pd.DataFrame:
     for key, claim in findings.study.claims.items():
         with blaming(f"studies.{name}.claims.{key}"):
             theirs = judge(Case(claim, findings, claim.protocol or AS_PUBLISHED, as_published=True))
-            ours = judge(Case(claim, findings, claim.protocol or HELD_OUT, as_published=False))
+            ours = judge(Case(claim, findings, claim.fair_protocol, as_published=False))
         reason = why_not_comparable(claim, findings)
         rows.append(
             {"study": name, "claim": key, "unit": _unit(claim), "published": claim.published}
             | {"as_published": theirs.value, "as_published_low": theirs.low, "as_published_high": theirs.high}
             | {"held_out": ours.value, "held_out_low": ours.low, "held_out_high": ours.high}
             | {"verdict": NOT_COMPARABLE if reason else verdict(theirs.outcome, ours.outcome, data)}
-            | {"rule": claim.kind, "data": data, "statement": claim.statement, "reason": reason}
+            | {"rule": claim.kind, "data": data, "statement": claim.statement}
+            | {"reason": reason or _remarks(claim, findings.study, theirs, ours)}
             | {"effect": _effect(claim, ours, findings.study.statistics.alpha)}
             | {"consistency": "" if reason else _consistency(claim, ours)}
         )
@@ -92,7 +93,7 @@ def why_not_comparable(claim: Claim, findings: Findings) -> str:
     """The claim's own reason, or that the number of gestures moves its scale by more than the margin."""
     if claim.not_comparable or claim.gestures is None:
         return claim.not_comparable
-    ours, margin = round(100 / chance(findings.headline.predictions)), findings.study.statistics.margin
+    ours, margin = round(100 / chance(findings.own.predictions)), findings.study.statistics.margin
     counts = f"The paper has {claim.gestures} gestures and we have {ours}"
     if claim.measure == "bit_transfer_rate":
         bits = math.log2(claim.gestures), math.log2(ours)
@@ -101,6 +102,16 @@ def why_not_comparable(claim: Claim, findings: Findings) -> str:
     guesses = 100 / claim.gestures, 100 / ours
     differs = abs(guesses[0] - guesses[1]) > margin
     return f"{counts}: a guess gets {guesses[0]:.0f}% there and {guesses[1]:.0f}% here." * differs
+
+
+def _remarks(claim: Claim, study: Study, theirs: Estimate, ours: Estimate) -> str:
+    """How the claim was held out, if not as usual, and whether a test of it was bound not to succeed."""
+    remarks = [f"Held out, {study.protocols[claim.held_out]}."] if claim.held_out else []
+    limits = {"As published": theirs.limit, "Held out": ours.limit}
+    if theirs.limit == ours.limit:
+        limits = {"Under either protocol": ours.limit}
+    remarks += [f"{how}, the test could not have succeeded: {why}." for how, why in limits.items() if why]
+    return " ".join(remarks)
 
 
 def _effect(claim: Claim, ours: Estimate, alpha: float) -> str:
@@ -142,7 +153,7 @@ def _judged(name: str, choice: OpenChoice, results: Results) -> tuple[pd.Series,
     own = sweep.of(OWN).relabelled("method", {OWN: study.classifier.name})
     findings = Findings(study, sweep, replace(own, variants=classifier_variants(study).table))
     outcomes = {
-        key: judge(Case(claim, findings, claim.protocol or HELD_OUT, as_published=False)).outcome
+        key: judge(Case(claim, findings, claim.fair_protocol, as_published=False)).outcome
         for key, claim in study.claims.items()
         if key != HEADLINE and not why_not_comparable(claim, findings)
     }

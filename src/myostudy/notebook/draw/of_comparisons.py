@@ -20,7 +20,7 @@ from myostudy.notebook.draw.style import (
     panels,
     wrap,
 )
-from myostudy.study.named_methods import BASELINES, DECODER
+from myostudy.study.named_methods import BASELINES, BEST_BASELINE, BEST_REMEDIED, DECODER
 from myostudy.study.settings import HELD_OUT
 
 _ACCURACY = "accuracy per window (%)"
@@ -62,13 +62,15 @@ def accuracy_by_case(scores: pd.DataFrame) -> Figure:
     return figure
 
 
-def accuracy_by_condition(scores: pd.DataFrame, title: str) -> Figure:
+def accuracy_by_condition(scores: pd.DataFrame, title: str) -> Figure | None:
     """A row for each ``level``, with a series for each method."""
-    return _rows_figure(scores, title, "level", "method", _ACCURACY)[0]
+    return None if scores.empty else _rows_figure(scores, title, "level", "method", _ACCURACY)[0]
 
 
-def accuracy_by_delay(scores: pd.DataFrame, tolerated: float) -> Figure:
+def accuracy_by_delay(scores: pd.DataFrame, tolerated: float) -> Figure | None:
     """``level`` is the delay, and ``tolerated`` the longest that users accept, both in ms."""
+    if scores.empty:
+        return None
     count, delays = scores["dataset"].nunique(), scores["level"].unique()
     title = f"Accuracy and bit rate against delay: {_POINTS}"
     figure, axes = panels(2 * count, title, columns=count, height=2.6, sharex=True)
@@ -88,8 +90,10 @@ def accuracy_by_delay(scores: pd.DataFrame, tolerated: float) -> Figure:
     return figure
 
 
-def accuracy_by_training(scores: pd.DataFrame) -> Figure:
+def accuracy_by_training(scores: pd.DataFrame) -> Figure | None:
     """``level`` is the number of training trials of each gesture."""
+    if scores.empty:
+        return None
     title = f"Accuracy against training trials: {_POINTS}"
     figure, axes = panels(scores["dataset"].nunique(), title, height=2.9, sharey=True)
     for panel, rows in _datasets(axes, scores):
@@ -108,7 +112,8 @@ def _rows_figure(
     # The dataset with the most rows sets their order.
     fullest = scores[scores["dataset"] == scores.groupby("dataset", sort=False)[row].nunique().idxmax()]
     names, count = list(dict.fromkeys([*fullest[row], *scores[row]])), scores[series].nunique()
-    height = 1.2 + 0.15 * count * len(names)
+    labels = [wrap(name, 15 if count > 1 else 32) for name in names]
+    height = 1.2 + max(0.15 * count, 0.24) * len(names)
     figure, axes = panels(scores["dataset"].nunique(), f"{title}: {_POINTS}", height=height, sharey=True)
     for panel, rows in _datasets(axes, scores):
         shifts = offsets(count, 0.5 - 0.6 / count)
@@ -125,7 +130,7 @@ def _rows_figure(
         mark_chance(panel, rows["chance"].iloc[0], vertical=True)
         panel.set(xlim=(-3, 127), xticks=range(0, 101, 25), xlabel=label)
         panel.spines["bottom"].set_bounds(-3, 100)
-    axes[0].set_yticks(range(len(names)), [wrap(name, 15) for name in names])
+    axes[0].set_yticks(range(len(names)), labels)
     axes[0].set_ylim(len(names) - 0.5, -0.5)
     _legend_below(figure, axes[0])
     return figure, axes
@@ -152,13 +157,13 @@ def _draw_subjects(axes: Axes, x: pd.Series | pd.DataFrame, y: pd.Series | np.nd
 
 def _colour(name: str) -> str:
     """A series is a method, or a way of comparing methods on held-out trials."""
-    return colour(name if name in (DECODER, *BASELINES) else HELD_OUT)
+    return colour(name if name in (DECODER, BEST_BASELINE, BEST_REMEDIED, *BASELINES) else HELD_OUT)
 
 
 def _look(name: str, position: int) -> dict[str, Any]:
     return {
         "color": _colour(name),
-        "marker": MARKERS[position],
+        "marker": MARKERS[position % len(MARKERS)],
         "markersize": 7,
         "markeredgecolor": "white",
     }

@@ -72,7 +72,10 @@ def draw_points(axes: Axes, scores: pd.DataFrame, x: str, series: str, y: str = 
         axes.scatter(jittered, wide, s=9, color=colour(name), alpha=0.4, linewidth=0)
         label, marker = in_words(name) if series == "protocol" else name, MARKERS[position % len(MARKERS)]
         axes.plot(places, wide.mean(), marker + line, color=colour(name), ms=7, mec="white", label=label)
-    axes.set_xticks(range(len(levels)), [wrap(level, max(8, 70 // len(levels))) for level in levels])
+    if len(levels) > 10:
+        axes.set_xticks(range(len(levels)), [wrap(level, 20) for level in levels], rotation=30, ha="right")
+    else:
+        axes.set_xticks(range(len(levels)), [wrap(level, max(8, 70 // len(levels))) for level in levels])
     axes.set_xlim(-0.6, len(levels) - 0.4)
     axes.grid(axis="y", color="0.92")
 

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, NullFormatter
 
-from myostudy.study.named_methods import DECODER, HUDGINS, LOG_COVARIANCE, LOG_TDAR
+from myostudy.study.named_methods import BASELINES, BEST_BASELINE, BEST_REMEDIED, DECODER, HUDGINS
 from myostudy.study.settings import AS_PUBLISHED, HELD_OUT
 
 # Okabe and Ito's colours and Tol's red, which readers with any common colour blindness can tell apart.
@@ -27,9 +27,9 @@ _MEANINGS = {
     HELD_OUT: BLUE,
     AS_PUBLISHED: ORANGE,
     DECODER: GREEN,
+    **dict.fromkeys(BASELINES, PINK),
     HUDGINS: "#DDAACB",
-    LOG_TDAR: PINK,
-    LOG_COVARIANCE: "#882255",
+    **dict.fromkeys([BEST_BASELINE, BEST_REMEDIED], "#882255"),
 }
 MARKERS = "osD^vPX*"
 WIDTH = 9
