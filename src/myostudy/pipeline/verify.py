@@ -33,6 +33,8 @@ SOURCES = ["params.yaml", "dvc.yaml", "data.dvc", ".dvc/config", ".dvcignore", "
 RESULTS = ["dvc.lock", "reports", PUBLISHED]
 # Of a result's windows. Another processor can tip a decision that lay on a boundary.
 TIPPED = 0.0025
+# Rounding also steers training: libsvm stops short of the optimum, and a network's training is chaotic.
+BY_CLASSIFIER = {"rbf_svm": TIPPED, "network": 0.025}
 STUDY_TRAINING = ("sweep", "rivals", "readings")
 _REASONS_SHOWN = 15
 
@@ -42,13 +44,13 @@ Tolerance = Callable[[str], float]
 
 def verify(*studies: str, root: Path = Path()) -> int:
     """Return 0 if the committed results, or those of these studies, can be recomputed."""
-    return 0 if _recompute(Project(root), studies, lambda _: TIPPED, whole_lock=not studies) else 1
+    return 0 if _recompute(Project(root), studies, least=TIPPED, whole_lock=not studies) else 1
 
 
 def spot_check(*studies: str, root: Path = Path()) -> int:
     """Verify the lock, these studies, and one subject of every other stage, to the single window."""
     project = Project(root)
-    agrees = _recompute(project, studies, _strict(lambda: _plans(project, studies)), whole_lock=True)
+    agrees = _recompute(project, studies, least=0, whole_lock=True)
     stages = [
         (stage, name)
         for stage, name in training_stages(project)
@@ -67,7 +69,7 @@ def check_one_subject(project: Project, stages: Sequence[tuple[str, str]], commi
             plan.append((replace(subjects, name=folder), tasks))
     with TemporaryDirectory() as empty:
         scored = run(plan, Store(Path(empty)), "One subject of each stage", only=picked)
-    agreed, tolerance = [], _strict(lambda: plan)
+    agreed, tolerance = [], _by_method(lambda: plan)
     for folder, subject in picked.items():
         records = {item.key: item.record for item in scored if item.labels["dataset"] == folder}
         committed = read_published(project.root / PUBLISHED / folder)
@@ -76,21 +78,24 @@ def check_one_subject(project: Project, stages: Sequence[tuple[str, str]], commi
 
 
 def _plans(project: Project, studies: Sequence[str]) -> Plan:
-    return [part for name in studies for stage in STUDY_TRAINING for part in plan_of(stage, name, project)]
+    """Return what these studies train, or with none named, what every stage does."""
+    stages = [(stage, name) for name in studies for stage in STUDY_TRAINING] or training_stages(project)
+    return [part for stage, name in stages for part in plan_of(stage, name, project)]
 
 
-def _strict(plan: Callable[[], Plan]) -> Tolerance:
-    """libsvm stops short of the optimum, where rounding decides. All else must repeat exactly."""
+def _by_method(plan: Callable[[], Plan], least: float = 0) -> Tolerance:
+    """Allow ``least``, and more to the classifiers whose training depends on the processor's rounding."""
     tasks = cache(lambda: tasks_by_key(plan()))
 
     def tolerance(key: str) -> float:
         method = tasks()[key].method
-        return TIPPED * (isinstance(method, OnFeatures) and method.settings.classifier.kind == "rbf_svm")
+        kind = method.settings.classifier.kind if isinstance(method, OnFeatures) else ""
+        return BY_CLASSIFIER.get(kind, least)
 
     return tolerance
 
 
-def _recompute(project: Project, studies: Sequence[str], tolerance: Tolerance, whole_lock: bool) -> bool:
+def _recompute(project: Project, studies: Sequence[str], least: float, whole_lock: bool) -> bool:
     """Run the pipeline in a scratch copy. Only data/ and .cache/ may change."""
     root, params = project.root, project.params
     check_loops(params)
@@ -116,7 +121,7 @@ def _recompute(project: Project, studies: Sequence[str], tolerance: Tolerance, w
         for name in ("work", ".dvc", ".cache", *recordings):
             _remove(scratch / name)
     print(f"\nThe recomputed reports and predictions are in {SCRATCH}.\n")
-    agreed = []
+    agreed, tolerance = [], _by_method(lambda: _plans(project, studies), least)
     for folder in sorted(path.relative_to(scratch).as_posix() for path in (scratch / PUBLISHED).glob("*/*")):
         committed, records = read_published(root / folder), read_published(scratch / folder)
         agreed.append(_predictions_agree(folder, committed, records, tolerance))
