@@ -220,7 +220,7 @@ def test_the_explorer(moved):
 def test_the_audit(moved, committed):
     page, claims = moved("summary", "3dc"), committed("claims").query("study == 'arica_five'")
     assert page.table["claims"]["held_out"].tolist() == pytest.approx(claims["held_out"].tolist())
-    assert f"We judged {len(claims)} claims" in page.text and "training" not in page.announced
+    assert f"{claims['held_out'].iloc[0]:.1f}% held out" in page.text and "training" not in page.announced
 
 
 def test_the_head_to_head(moved):
@@ -263,7 +263,7 @@ def test_the_chapter_on_reworn_electrodes(moved, clone, committed):
 def test_your_method(moved):
     page = moved("your_method", "kanoga_days")
     wide = page.names["results"].scores.pivot_table("accuracy", "subject", "method")
-    assert list(wide.index) == ["2", "3"] and wide.shape[1] == 8
+    assert list(wide.index) == ["2", "3"] and wide.shape[1] == 9
     assert (page.names["results"].scores["windows"] == 9 * 32 * 7).all()
     leads = page.table["paired"].set_index("rival")["difference"]
     assert leads.to_dict() == pytest.approx(
