@@ -36,7 +36,7 @@ def test_the_example_of_evaluate_runs(root, page, tmp_path, monkeypatch):
 def test_the_comparison_is_that_of_the_head_to_head(readme, root):
     # The last digit may differ on another processor.
     reported = pd.read_csv(root / "reports/head_to_head/headline.csv").filter(like="per window")
-    rows = re.findall(r"\| ([\d.]+) \| ([\d.]+) \| ([\d.]+) \|", readme.replace("**", ""))
+    rows = re.findall(r"\| ([\d.]+) " * 4 + r"\|", readme.replace("**", ""))
     assert pd.DataFrame(rows).astype(float).to_numpy() == pytest.approx(reported.to_numpy(), abs=0.3)
 
 
@@ -46,11 +46,23 @@ def test_every_link_of_the_readme_and_the_docs_leads_to_a_file(root):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
 
 
-def test_the_figures_for_a_new_placement_and_new_people_are_those_reported(readme, root):
-    turned = pd.read_csv(root / "reports/reworn/remedies.csv").query("dataset.str.startswith('ciil')")
-    turned = turned[turned["method"] == "our decoder"].set_index("level")["accuracy"]
-    unseen = pd.read_csv(root / "reports/reworn/in_place.csv").query("dataset.str.startswith('kanoga')")
-    best = unseen.groupby("dataset")["accuracy"].nlargest(2)
-    text = readme[readme.index("**On people whom") : readme.index("Try the decoder after")]
+def test_the_figures_beside_the_table_are_those_reported(readme, root):
+    def read(name):
+        return pd.read_csv(root / f"reports/{name}_against_best.csv").filter(like="accuracy").to_numpy()
+
+    (_, noisy, slow, both), (minimal, eight, all_22) = read("head_to_head/bandwidth"), read("reworn/in_place")
+    turned, days = read("reworn/remedies").reshape(2, 6, 2)
+    remedies = [*turned[0], *turned[2:5, 0], *days[[0, 2, 4], 0]]
+    text = readme[readme.index("**Three points of") : readme.index("Try the decoder after")]
     figures = [float(figure) for figure in re.findall(r"\d+\.\d", text)]
-    assert figures == pytest.approx([*best, *turned[["none", "turns", "adapting", "calibrated"]]], abs=0.3)
+    assert figures == pytest.approx([*slow, *noisy, both[0], *all_22, *eight, *minimal, *remedies], abs=0.3)
+
+
+def test_the_readme_says_level_where_the_head_to_head_does(readme, root):
+    table = pd.read_csv(root / "reports/head_to_head/against_best.csv")
+    per_window = table["condition"].str.endswith("per window")
+    assert set(table.loc[~per_window, "decoder_is"]) == {"level"} and "it is level everywhere" in readme
+    ahead, level = (
+        " and ".join(table[per_window & (table["decoder_is"] == s)]["dataset"]) for s in ("ahead", "level")
+    )
+    assert f"ahead of the best baseline on {ahead}, and **level** with it on {level}" in readme
