@@ -79,7 +79,8 @@ def audit(headlines: pd.DataFrame) -> Figure | None:
             axes.plot(
                 [first["published"]] * 2, [row - 0.4, row + 0.4], color="black", linewidth=2.5, zorder=5
             )
-        axes.plot([first["chance"]] * 2, [row - 0.4, row + 0.4], color="0.3", linestyle=":")
+        # Only across the lower bar, since the upper one's label can reach past it.
+        axes.plot([first["chance"]] * 2, [row, row + 0.4], color="0.3", linestyle=":")
         scope = f"\n({first['published_for']})" if first["published_for"] else ""
         scope = scope if first["is_comparable"] else "\n(not comparable)"
         axes.text(102.5, row, f"published\n{first['published']:g}%{scope}", va="center", size="small")

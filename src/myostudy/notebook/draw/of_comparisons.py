@@ -138,8 +138,9 @@ def _rows_figure(
 
 def _datasets(axes: list[Axes], scores: pd.DataFrame) -> Iterator[tuple[Axes, pd.DataFrame]]:
     for panel, (name, rows) in zip(axes, scores.groupby("dataset", sort=False), strict=True):
-        space = " " if len(str(name)) * len(axes) < 70 else "\n"
-        panel.set_title(f"{name}{space}(n = {rows['subject'].nunique()})")
+        title = f"{name} (n = {rows['subject'].nunique()})"
+        fits = len(str(name)) * len(axes) < 70
+        panel.set_title(title if fits else title.replace(", " if ", " in title else " ", "\n", 1))
         yield panel, rows
 
 
