@@ -89,7 +89,8 @@ class Results:
         notes = list(dict.fromkeys(note for item in scored for note in item.notes))
         tables = tidy_table(scored).to_pandas(), pd.DataFrame(fits), by_epoch, pd.DataFrame(choices)
         results = cls(*tables, notes=notes, **fields)
-        return replace(results, notes=notes + results.below_chance)
+        results.notes.extend(results.below_chance)
+        return results
 
     @classmethod
     def join(cls, parts: Iterable[Self]) -> Self:
@@ -163,7 +164,7 @@ class Results:
     def relabelled(self, column: str, names: dict[str, str]) -> Self:
         return replace(self, **{name: t.replace({column: names}) for name, t in self.tables.items()})
 
-    @property
+    @cached_property
     def below_chance(self) -> list[str]:
         """A note for each test in which a method's mean is worse than a guess, which is seldom bad luck."""
         if self.predictions.empty:
