@@ -139,10 +139,13 @@ def _reaches(case: Case) -> Estimate:
         is_best = claim.over == "best subject"
         subject = table.sort_values(claim.measure, kind="stable").iloc[-1 if is_best else 0]
         # Luck in the pick moves the best up and the worst down, so that end of the interval allows for it.
-        alphas = (case.alpha / len(table), case.alpha)[:: 1 if is_best else -1]
+        for_pick = case.alpha / len(table)
+        low_alpha, high_alpha = (for_pick, case.alpha) if is_best else (case.alpha, for_pick)
         value, share = subject[claim.measure], subject["accuracy" if is_rate else claim.measure] / 100
-        low, high = (_wilson(subject, claim.measure, share, alpha)[end] for end, alpha in enumerate(alphas))
-        if (reach := _wilson(subject, claim.measure, 1, alphas[0])[0]) < least:
+        low, _ = _wilson(subject, claim.measure, share, low_alpha)
+        _, high = _wilson(subject, claim.measure, share, high_alpha)
+        reach, _ = _wilson(subject, claim.measure, 1, low_alpha)
+        if reach < least:
             trials, picked = subject["trials"], f" in the best of {len(table)} subjects" * is_best
             limit = (
                 f"even {trials} right of {trials}{picked} has a lower bound of {reach:.1f}, "

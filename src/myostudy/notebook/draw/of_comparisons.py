@@ -138,9 +138,9 @@ def _rows_figure(
 
 def _datasets(axes: list[Axes], scores: pd.DataFrame) -> Iterator[tuple[Axes, pd.DataFrame]]:
     for panel, (name, rows) in zip(axes, scores.groupby("dataset", sort=False), strict=True):
-        title = f"{name} (n = {rows['subject'].nunique()})"
+        count, (first, _, rest) = f"(n = {rows['subject'].nunique()})", str(name).partition(", ")
         fits = len(str(name)) * len(axes) < 70
-        panel.set_title(title if fits else title.replace(", " if ", " in title else " ", "\n", 1))
+        panel.set_title(f"{name} {count}" if fits else f"{first}\n{rest} {count}")
         yield panel, rows
 
 
