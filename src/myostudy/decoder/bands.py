@@ -44,7 +44,7 @@ class Moments(NamedTuple):
 def design_filters(fs: float, design: Design) -> FilterBank:
     notches = [np.hstack(iirnotch(hz, hz / _NOTCH_WIDTH_HZ, fs)) for hz in design.mains if hz < fs / 2]
     cleaning = np.vstack([butter(_ORDER, _HIGH_PASS_HZ, "high", fs=fs, output="sos"), *notches])
-    splits = [hz for hz in design.splits if hz < 0.4 * fs]
+    splits = design.splits_at(fs)
     bands = [(band, "band") for band in pairwise(splits)]
     edged = [(splits[0], "low"), *bands, (splits[-1], "high")] if splits else []
     splitting = np.zeros((len(edged), 2, 2 * _ORDER + 1))

@@ -29,3 +29,6 @@ class Design:
     reworn_jitter: float = 0.15
     noise_db: tuple[float, ...] = (35, 25, 15)
     reach: float = 1
+
+    def splits_at(self, fs: float) -> list[float]:
+        return [hz for hz in self.splits if hz < 0.4 * fs]

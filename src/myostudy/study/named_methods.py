@@ -142,7 +142,7 @@ class SameWindows:
 
     def bands(self, parts: int) -> list[list[float]]:
         """The whole signal, and the decoder's bands with each cut into ``parts`` of equal ratio."""
-        splits = [_LOWEST_HZ, *(hz for hz in Design().splits if hz < 0.4 * self.fs), self.fs / 2]
+        splits = [_LOWEST_HZ, *Design().splits_at(self.fs), self.fs / 2]
         inner = [hz for pair in pairwise(splits) for hz in np.geomspace(*pair, parts + 1)[1:]][:-1]
         edges = [0, *(round(hz) for hz in inner if round(hz) < self.fs / 2), self.fs / 2]
         return [list(band) for band in dict.fromkeys([(0, self.fs / 2), *pairwise(edges)])]
