@@ -41,7 +41,7 @@ def test_the_linear_discriminant_is_that_of_scikit_learn():
     codes = np.repeat([0, 1, 2], 50)
     features = np.random.default_rng(0).normal(size=(150, 4)) + np.eye(4)[codes]
     weights, bias = discriminant._lda(
-        discriminant.gesture_means(features, codes), discriminant._scatter(features, codes, 0)
+        discriminant.gesture_means(features, codes), discriminant.scatter_within(features, codes, 0)
     )
     expected = LinearDiscriminantAnalysis(solver="lsqr").fit(features, codes).predict_proba(features)
     assert discriminant.softmax(features @ weights + bias) == pytest.approx(expected)

@@ -23,16 +23,26 @@ class Placement(NamedTuple):
     codes: Codes  # each trial's gesture
 
 
-def calibrate(old: Classifier, trials: Sequence[Signal], codes: Codes | None) -> Classifier:
+def moved_to(old: Classifier, trials: Sequence[Signal], placement: Placement) -> Classifier:
     """Learn anew from ``trials`` of (windows, features), and from the old examples moved to match them."""
-    turn, shift, codes = find_placement(old, np.array([trial.mean(axis=0) for trial in trials]), codes)
-    moved = old.tolerance.ring.turned(old.examples, turn) + shift
+    (turn, shift, codes), ring = placement, old.tolerance.ring
+    moved, missing = ring.turned(old.examples, turn) + shift, ~np.isin(old.codes, codes)
     new, new_codes = np.concatenate(trials), np.repeat(codes, [len(trial) for trial in trials])
+    usual = old.templates[0][:, old.powers].mean(axis=1)
+    if usual.argmin() not in codes:
+        # A trial often begins at rest. With no trial of rest against them, those windows would redefine it.
+        level = new[:, old.powers].mean(axis=1)
+        own = np.repeat([trial[:, old.powers].mean() for trial in trials], [len(trial) for trial in trials])
+        made = level >= np.minimum(own, (own + usual.min()) / 2)
+        new, new_codes = new[made], new_codes[made]
     # The new windows weigh at least as much as the old.
     times = max(1, round(len(moved) / len(new)))
-    features, all_codes = np.concatenate([moved, *[new] * times]), np.append(old.codes, [new_codes] * times)
+    # The shift may come from another effort, which a gesture that has no trial need not share.
+    features = np.concatenate([moved, moved[missing] - shift, *[new] * times])
+    all_codes = np.concatenate([old.codes, old.codes[missing], *[new_codes] * times])
     landmarks = len(old.discriminant.landmarks)
-    return fit_classifier(features, all_codes, old.tolerance._replace(reach=0), landmarks, len(moved))
+    fitted = fit_classifier(features, all_codes, old.tolerance._replace(reach=0), landmarks, len(moved))
+    return fitted.ignoring(ring.turned(old.everyday, turn) + shift)
 
 
 def find_placement(classifier: Classifier, means: Signal, codes: Codes | None) -> Placement:

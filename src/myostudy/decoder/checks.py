@@ -99,6 +99,32 @@ def as_trials(signals: Iterable[ArrayLike], names: Sequence[str] = ()) -> tuple[
     return trials, names
 
 
+def as_everyday(ignore: Iterable[ArrayLike] | None, names: Sequence[str], window: int) -> list[Signal]:
+    if ignore is None:
+        return []
+    if not isinstance(ignore, Iterable) or isinstance(ignore, str) or getattr(ignore, "ndim", None) == 2:
+        raise InputError("ignore must be a list of recordings, each (samples, channels). Put one in a list.")
+    recordings = [as_signal(x, f"ignore: recording {number}", names) for number, x in enumerate(ignore, 1)]
+    for number, recording in enumerate(recordings, 1):
+        if len(recording) < window:
+            raise InputError(
+                f"ignore: recording {number} has {len(recording)} samples, fewer than the window of {window}. "
+                "Give some seconds of each activity."
+            )
+    return recordings
+
+
+def trial_weights(given: ArrayLike | None, trials: int, kept: Sequence[int]) -> Signal:
+    """Those of the trials that are ``kept``."""
+    with suppress(TypeError, ValueError):
+        weights = np.ones(trials) if given is None else np.asarray(given, dtype=float)
+        if weights.shape == (trials,) and ((weights >= 0) & (weights < np.inf)).all() and weights[kept].any():
+            return weights[kept]
+    raise InputError(
+        f"sample_weight must have a number from 0 up for each of the {trials} trials, not all 0."
+    )
+
+
 def check_same_rate(fs: float | None, trained: float, name: str = "The signal") -> None:
     if fs is not None and abs(check_rate(fs) / trained - 1) > RATE_TOLERANCE:
         raise InputError(

@@ -1,8 +1,8 @@
 """From features to gestures, wherever the electrodes sit. It knows nothing of what the features measure."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,17 +24,30 @@ class Tolerance(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Classifier:
-    """``examples`` are some of the training windows, with their ``codes``, kept for a calibration."""
+    """``examples`` are some of the training windows, with their ``codes``, kept for a calibration.
+
+    ``everyday`` has some windows of the activity to ignore, which bear on commands only.
+    """
 
     discriminant: Discriminant
     examples: Signal
     codes: Codes
     tolerance: Tolerance
+    everyday: Signal
+
+    def ignoring(self, windows: Signal) -> Self:
+        kept = np.linspace(0, len(windows) - 1, min(_EXAMPLES, len(windows)), dtype=int)
+        return replace(self, everyday=windows[kept])
 
     @cached_property
     def templates(self) -> Signal:
         """(turns, gestures, features): the mean of each gesture at each turn."""
         return self.tolerance.ring.at_all_turns(gesture_means(self.examples, self.codes))
+
+    @cached_property
+    def powers(self) -> NDArray[np.intp]:
+        """The features that a gain moves, which are logarithms of powers."""
+        return np.flatnonzero(self.tolerance.gains.any(axis=0))
 
     @cached_property
     def within_reach(self) -> NDArray[np.bool_]:
@@ -55,7 +68,7 @@ def fit_classifier(
     """``worth`` is the number of windows after allowing for their overlap."""
     kept = spread(codes, _EXAMPLES)
     discriminant = fit_discriminant(with_gains(features, tolerance), codes, landmarks, worth, tolerance.ring)
-    return Classifier(discriminant, features[kept], codes[kept], tolerance)
+    return Classifier(discriminant, features[kept], codes[kept], tolerance, features[:0].copy())
 
 
 def with_gains(features: Signal, tolerance: Tolerance) -> Signal:

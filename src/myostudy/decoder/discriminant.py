@@ -73,7 +73,9 @@ def fit_discriminant(features: Signal, codes: Codes, count: int, worth: float, r
         values, vectors = np.linalg.eigh(similarities[chosen])
         mapping = vectors / np.sqrt(np.maximum(values, 1e-4))
         mapped = similarities @ mapping
-        weights, kernel_bias = _lda(gesture_means(mapped, codes), _scatter(mapped, codes, _KERNEL_RIDGE))
+        weights, kernel_bias = _lda(
+            gesture_means(mapped, codes), scatter_within(mapped, codes, _KERNEL_RIDGE)
+        )
         kernel, bias = mapping @ weights, bias + kernel_bias
     linear, kernel, bias = (np.ascontiguousarray(part / TEMPERATURE) for part in (linear, kernel, bias))
     return Discriminant(linear, landmarks, np.array(decay), kernel, bias)
@@ -85,7 +87,7 @@ def gesture_means(features: Signal, codes: Codes) -> Signal:
 
 def linear_scatter(features: Signal, codes: Codes, worth: float, ring: Ring) -> Signal:
     """The covariance within a gesture. That of a ring is the mean over its turns, and so serves them all."""
-    return ring.evened(_scatter(features, codes, _LINEAR_RIDGE * features.shape[1] / worth))
+    return ring.evened(scatter_within(features, codes, _LINEAR_RIDGE * features.shape[1] / worth))
 
 
 def spread(codes: Codes, count: int) -> Codes:
@@ -95,7 +97,7 @@ def spread(codes: Codes, count: int) -> Codes:
     return np.concatenate([g[np.linspace(0, len(g) - 1, min(each, len(g)), dtype=int)] for g in groups])
 
 
-def _scatter(features: Signal, codes: Codes, ridge: float) -> Signal:
+def scatter_within(features: Signal, codes: Codes, ridge: float) -> Signal:
     """``ridge`` is relative to the mean variance within a gesture."""
     means = gesture_means(features, codes)
     residuals = features - means[codes]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from copy import copy
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -14,9 +15,12 @@ from myostudy.core.errors import InputError, suggest
 from myostudy.core.lengths import Length, check_rate, to_samples
 from myostudy.core.trials import Signal
 from myostudy.decoder import checks, storage
+from myostudy.decoder.commands import CommandStream
+from myostudy.decoder.describer import sound_windows
 from myostudy.decoder.design import Design
-from myostudy.decoder.model import Model, fit_model, recentre_model
-from myostudy.decoder.placement import calibrate_model
+from myostudy.decoder.gaps import without_gaps
+from myostudy.decoder.model import Model, fit_model
+from myostudy.decoder.placement import calibrate_model, recentre_model
 from myostudy.decoder.smoothing import SMOOTHERS, check_history, check_reject
 from myostudy.decoder.stream import Options, Stream
 
@@ -102,10 +106,13 @@ class Decoder(ClassifierMixin, BaseEstimator):
         *,
         channels: Sequence[str] | None = None,
         unit: str = "",
+        ignore: Iterable[ArrayLike] | None = None,
     ) -> Self:
         """Learn from a list of (samples, channels) trials and a gesture for each.
 
         ``channels`` and ``unit`` are kept so that ``myostudy predict`` can check a recording against them.
+        ``ignore`` is a list of recordings of everyday activity, in which nothing is meant as a gesture.
+        It bears on ``commands`` only.
         """
         fs, window = self._check_options()
         trials, found = checks.as_trials(signals)
@@ -123,7 +130,12 @@ class Decoder(ClassifierMixin, BaseEstimator):
             raise InputError(f"channels must have a name for each of the {count} channels; got {names}.")
         used = checks.usable_channels(trials, names)
         ring = self.ring and checks.usable_ring(used)
+        everyday = checks.as_everyday(ignore, names, window)
+        trials, codes = without_gaps(trials, codes, fs, window)
         model = fit_model(trials, codes, fs, window, used, self._design, ring=ring, reworn=self.reworn)
+        if everyday:
+            windows = np.concatenate(sound_windows(model, names, everyday, "ignore: recording"))
+            model = replace(model, classifier=model.classifier.ignoring(windows))
         return self._adopt(model, classes, names, unit)
 
     def predict(self, signal: ArrayLike, *, fs: float | None = None) -> NDArray[Any]:
@@ -137,16 +149,21 @@ class Decoder(ClassifierMixin, BaseEstimator):
         """Return (windows, gestures) probabilities, smoothed if the decoder smooths."""
         return self.stream(fs=fs).push_proba(checks.as_signal(signal, "The signal", self.channels_))
 
-    def score(self, signals: Iterable[ArrayLike], gestures: Iterable[Any]) -> float:
-        """Return the share of the trials' windows that are right. A rejected window counts as wrong."""
+    def score(
+        self, signals: Iterable[ArrayLike], gestures: Iterable[Any], sample_weight: ArrayLike | None = None
+    ) -> float:
+        """Return the share of the trials' windows that are right. A rejected window counts as wrong.
+
+        ``sample_weight`` has a weight for each trial, which each of its windows gets.
+        """
         check_is_fitted(self)
         trials, _ = checks.as_trials(signals, self.channels_)
         labels = checks.one_each(gestures, len(trials))
         checks.known_gestures(labels, self.classes_)
         kept = checks.long_enough(trials, self.window_)
-        return float(
-            np.mean([found == labels[i] for i in kept for found in self.predict(trials[i]).tolist()])
-        )
+        weights = checks.trial_weights(sample_weight, len(trials), kept)
+        right = [[found == labels[i] for found in self.predict(trials[i]).tolist()] for i in kept]
+        return float(np.average(np.concatenate(right), weights=np.repeat(weights, list(map(len, right)))))
 
     def stream(self, *, fs: float | None = None, adapt: bool = False) -> Stream:
         """Start a live trial. Its chunks, of any size, give exactly the decisions of ``predict``.
@@ -166,10 +183,23 @@ class Decoder(ClassifierMixin, BaseEstimator):
         options = Options(self.step_, self.smoothing, self.history, self.reject, adapt)
         return Stream(self._model, self.classes_, self.channels_, options)
 
+    def commands(self, rest: Any = "rest", adapt: bool = False, *, caution: float = 1) -> CommandStream:
+        """Start a stream that gives one command when a gesture is made, and one of None when it ends.
+
+        ``rest`` is the gesture that is never a command, or None if rest was not trained. A ``caution`` above 1
+        gives fewer false commands, and more that are missed or late; one below 1 does the opposite.
+        """
+        stream = self.stream(adapt=adapt)
+        self._model.gate  # noqa: B018  It is fitted on first use, which must not delay the first window.
+        return CommandStream(
+            stream, self.classes_, rest, caution, window=self.window_, step=self.step_, fs=self.fs_
+        )
+
     def calibrated(self, signals: Iterable[ArrayLike], gestures: Iterable[Any] | None = None) -> Self:
         """Return a copy for a new placement of the electrodes, from a few trials of one gesture each.
 
-        One trial of every gesture is enough. Without ``gestures`` it works out which is which.
+        One trial of every gesture is enough. Without ``gestures`` it works out which is which, and
+        refuses trials that cannot be the gestures that it expects.
         """
         trials = self._new_trials(signals)
         codes: list[int] | None = None
@@ -179,7 +209,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
             codes = [place for place in places if place is not None]
         kept = checks.long_enough(trials, self.window_)
         trials, codes = [trials[i] for i in kept], codes and [codes[i] for i in kept]
-        return self._with(calibrate_model(self._model, self.channels_, trials, codes))
+        return self._with(calibrate_model(self._model, self.channels_, self.classes_.tolist(), trials, codes))
 
     def recentred(self, signals: Iterable[ArrayLike]) -> Self:
         """Return a copy centred on a list of unlabelled trials from another arm or session.

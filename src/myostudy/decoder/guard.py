@@ -50,11 +50,16 @@ def fit_limits(
     # A coarse converter repeats itself at rest.
     changes = (np.diff(trial, axis=0) != 0 for trial in trials)
     repeats = usual([_repeats(np.column_stack([c, c.any(axis=1)]), 0).max(axis=0) for c in changes])
-    least = np.repeat(np.maximum(np.multiply(_STILL_SECONDS, fs), _STILL_SAMPLES), [len(offset), 1])
+    least = np.repeat(least_repeats(fs), [len(offset), 1])
     levels = np.array([powers.min(), powers.mean(), powers.max()])
     return Limits(
         offset, spreads.min(axis=0), spreads.max(axis=0), jump, np.maximum(least, 3 * repeats), levels
     )
+
+
+def least_repeats(fs: float) -> Signal:
+    """(2,): the fewest repeats of a sample that can show one channel to be stuck, and all at once."""
+    return np.maximum(np.multiply(_STILL_SECONDS, fs), _STILL_SAMPLES)
 
 
 def widened(old: Limits, new: Limits) -> Limits:
@@ -74,8 +79,8 @@ def out_of_scale(powers: Signal, limits: Limits) -> Mask:
 class Guard:
     """Watch the successive chunks of one signal. No result depends on how it was chunked."""
 
-    def __init__(self, limits: Limits, window: int, step: int) -> None:
-        channels = len(limits.offset)
+    def __init__(self, limits: Limits, window: int, step: int, span: int) -> None:
+        channels, self._span = len(limits.offset), span
         self._limits, self._window, self._step = limits, window, step
         self._raw = self._mended = np.empty((0, channels))
         self._shift, self._has_fallen = np.zeros(channels), False
@@ -85,7 +90,7 @@ class Guard:
 
     def mend(self, fresh: Signal) -> Signal:
         """Return the samples without their jumps, at which the filters would ring for half a second."""
-        spare = max(0, len(self._raw) - self._window)
+        spare = max(0, len(self._raw) - max(self._window, self._span))
         self._end -= spare
         steps = fresh - np.concatenate([self._raw[-1:] if len(self._raw) else fresh[:1], fresh[:-1]])
         together = _repeats(steps.any(axis=1, keepdims=True), self._repeats[-1])
@@ -99,8 +104,11 @@ class Guard:
         self._remove_jumps(steps)
         return self._mended[-len(fresh) :]
 
-    def judge(self, count: int) -> tuple[Mask, Mask]:
-        """For the next ``count`` windows: whether each holds a gap or a jump, and its stuck channels."""
+    def judge(self, count: int) -> tuple[Mask, Mask, Signal]:
+        """For the next ``count`` windows: whether each holds a gap or a jump, and its stuck channels.
+
+        Third come the last ``span`` raw samples of each, as (windows, channels, span).
+        """
         ends = self._end + self._step * np.arange(count)
         self._end += self._step * count
         faults = np.zeros((count, self._faults.shape[1]), bool)
@@ -114,7 +122,8 @@ class Guard:
         for row in np.flatnonzero(far.any(axis=1) & (2 * far.sum(axis=1) <= far.shape[1])):
             spread = self._raw[ends[row] - self._window : ends[row]].std(axis=0)
             faults[row, :-1] |= far[row] & (spread < _QUIET * self._limits.quietest)
-        return faults[:, -1], faults[:, :-1]
+        recent = self._raw[np.maximum(ends[:, None] + np.arange(-self._span, 0), 0)]
+        return faults[:, -1], faults[:, :-1], np.ascontiguousarray(recent.mT)
 
     def _remove_jumps(self, steps: Signal) -> None:
         first = len(self._raw) - len(steps)

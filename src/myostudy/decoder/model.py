@@ -1,7 +1,8 @@
 """Learn all that a decoder knows from trials that have been checked, each of at least one window."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from myostudy.core.trials import Signal
 from myostudy.decoder.bands import BandWindows, FilterBank, Moments, design_filters
 from myostudy.decoder.classifier import Classifier, Tolerance, fit_classifier
 from myostudy.decoder.design import Design
+from myostudy.decoder.gate import Gate
 from myostudy.decoder.grid import fit_mixing, mix
 from myostudy.decoder.guard import Limits, Mask, fit_limits
 from myostudy.decoder.ring import Ring
@@ -64,6 +66,10 @@ class Model:
     reference: Reference
     classifier: Classifier
 
+    @cached_property
+    def gate(self) -> Gate:
+        return Gate(self.classifier)
+
     @property
     def is_ring(self) -> bool:
         return len(self.classifier.templates) > 1
@@ -91,12 +97,12 @@ def fit_model(
     step = front.step_for(trials, 1 + len(noise_db))
     blocks = front.cut(map(front.mixed, trials), step)
     reference, limits = fit_reference(blocks, design, ring, reworn), front.limits(trials, codes, blocks)
-    parts, random = [_described(blocks, reference)], np.random.default_rng(0)
+    parts, random = [described(blocks, reference)], np.random.default_rng(0)
     del blocks
     for db in noise_db:
         rms = np.sqrt(reference.power[0]) * 10 ** (-db / 20)
         noisy = (x + rms * random.standard_normal(x.shape) for x in map(front.mixed, trials))
-        parts.append(_described(front.cut(noisy, step), reference))
+        parts.append(described(front.cut(noisy, step), reference))
 
     shape = reference.power.shape
     tolerance = Tolerance(
@@ -113,19 +119,7 @@ def fit_model(
     return Model(front, limits, reference, classifier)
 
 
-def recentre_model(model: Model, trials: Sequence[Signal], design: Design) -> Model:
-    """Take the reference and the limits from unlabelled trials, and keep the classifier."""
-    front = model.front
-    blocks = front.cut(map(front.mixed, trials), front.step_for(trials))
-    reference = fit_reference(blocks, design, model.is_ring, model.is_reworn)
-    reference = reference._replace(weights=model.reference.weights)
-    centre = model.classifier.tolerance.ring.evened(_described(blocks, reference).mean(axis=0))
-    limits = front.limits(trials, [0] * len(trials), blocks)
-    limits = limits._replace(still=np.maximum(limits.still, model.limits.still))
-    return replace(model, limits=limits, reference=reference._replace(centre=centre))
-
-
-def _described(blocks: Sequence[Moments], reference: Reference) -> Signal:
+def described(blocks: Sequence[Moments], reference: Reference) -> Signal:
     return np.concatenate([describe(block, reference) for block in blocks])
 
 

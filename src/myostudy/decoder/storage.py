@@ -19,7 +19,7 @@ from myostudy.decoder.tangent import Reference, layout
 from myostudy.decoder.version1 import completed
 
 FORMAT = "myostudy decoder"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def write_decoder(path: Path, model: Model, header: dict[str, Any]) -> None:
@@ -74,6 +74,8 @@ def _unpack(archive: Any, path: Path) -> tuple[Model, dict[str, Any]]:
     fs, window, gestures = float(header["fs"]), int(header["window"]), len(header["gestures"])
     if header["version"] == 1:
         header, arrays = header | {"is_ring": False, "reach": 0}, completed(arrays, fs, window)
+    if header["version"] < 3:
+        arrays["everyday"] = arrays["examples"][:0]
     _check_arrays(arrays, gestures, len(header["channels"]), header["is_ring"])
 
     def part(kind: Any) -> Any:
@@ -82,7 +84,9 @@ def _unpack(archive: Any, path: Path) -> tuple[Model, dict[str, Any]]:
     front = Front(fs, window, arrays["used"], arrays["mixing"], part(FilterBank))
     ring = Ring.of(layout(*arrays["power"].shape), front.channels * header["is_ring"])
     tolerance = Tolerance(ring, abs(float(header["reach"])), arrays["gains"])
-    classifier = Classifier(part(Discriminant), arrays["examples"], arrays["codes"], tolerance)
+    classifier = Classifier(
+        part(Discriminant), arrays["examples"], arrays["codes"], tolerance, arrays["everyday"]
+    )
     model = Model(front, part(Limits), part(Reference), classifier)
     return model, {key: header[key] for key in ("gestures", "channels", "unit", "options")}
 
@@ -90,7 +94,7 @@ def _unpack(archive: Any, path: Path) -> tuple[Model, dict[str, Any]]:
 def _arrays(model: Model) -> dict[str, Any]:
     front, classifier = model.front, model.classifier
     arrays = {"used": front.used, "mixing": front.mixing, "gains": classifier.tolerance.gains}
-    arrays |= {"examples": classifier.examples, "codes": classifier.codes}
+    arrays |= {"examples": classifier.examples, "codes": classifier.codes, "everyday": classifier.everyday}
     for part in (front.filters, model.limits, model.reference, classifier.discriminant):
         arrays |= part._asdict()
     return arrays
@@ -118,6 +122,7 @@ def _check_arrays(arrays: dict[str, NDArray[Any]], gestures: int, all_channels: 
         **dict.fromkeys(["weights", "centre", "unsigned"], (features,)),
         "gains": (channels, features),
         "examples": (codes.size, features),
+        "everyday": (len(arrays["everyday"]), features),
         "linear": (features, classes),
         "landmarks": (landmarks, features),
         "decay": (),

@@ -34,6 +34,11 @@ class Reference(NamedTuple):
     unsigned: Signal  # (features,), 1 for each feature whose sign is dropped
 
 
+def least_power(reference: Reference) -> Signal:
+    """(channels,), in the quietest training window."""
+    return reference.dead_below / _DEAD
+
+
 def fit_reference(
     blocks: Sequence[Moments], design: Design, ring: bool = False, reworn: bool = False
 ) -> Reference:

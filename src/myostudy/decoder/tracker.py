@@ -1,6 +1,7 @@
 """Follow the placement of the electrodes from a stream's own windows."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from myostudy.core.trials import Signal
 from myostudy.decoder.classifier import Classifier
@@ -45,7 +46,13 @@ class Tracker:
 
     def scores(self, features: Signal) -> Signal:
         """Score each of (windows, features) by what is known so far, and only then learn from it."""
-        return np.array([self._score(window) for window in features])
+        return self.follow(features)[0]
+
+    def follow(self, features: Signal) -> tuple[Signal, Signal, NDArray[np.bool_]]:
+        """The same, with each window less the shift, and the (windows, turns) that were allowed for."""
+        rows = [(w - self._shift, np.isfinite(self._belief), self._score(w)) for w in features]
+        placed, turns, scores = map(np.array, zip(*rows, strict=True))
+        return scores, placed, turns
 
     def _score(self, window: Signal) -> Signal:
         scores = (self._by_turn(window - self._shift) + self._belief[:, None]).max(axis=0)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from sklearn.base import BaseEstimator
 
 from myostudy.core.trials import Signal, Trial
-from myostudy.decoder.calibration import calibrate
+from myostudy.decoder.calibration import find_placement, moved_to
 from myostudy.decoder.classifier import Tolerance, fit_classifier
 from myostudy.decoder.design import Design
 from myostudy.decoder.ring import Ring
@@ -63,8 +63,9 @@ class RemediedLDA(BaseEstimator):
 
     def calibrated(self, signals: Sequence[Signal], gestures: Sequence[Any] | None = None) -> Self:
         codes = None if gestures is None else np.searchsorted(self.classes_, gestures)
-        moved = copy(self)
-        moved.classifier_ = calibrate(self.classifier_, [self._features(x) for x in signals], codes)
+        moved, trials = copy(self), [self._features(signal) for signal in signals]
+        placement = find_placement(self.classifier_, np.array([rows.mean(axis=0) for rows in trials]), codes)
+        moved.classifier_ = moved_to(self.classifier_, trials, placement)
         return moved
 
     def stream(self, *, adapt: bool) -> Self:
