@@ -871,3 +871,69 @@ reworn:
     step: 25 ms
     held_out: {kind: fixed, label: trial, test: [4, 5]}
     remedies: [none]
+
+# Methods as a worn device would use them: on uncut trials and in everyday activity.
+commands:
+  disco:
+    dataset:
+      path: data/disco_gestures
+      public: disco_gestures
+      gestures: [wrist extension, wrist flexion, hand close, hand open, rest]
+      sessions: [day 1]
+    window: 200 ms
+    step: 50 ms
+    held_out: {kind: fixed, label: trial, test: [11, 12, 13, 14, 15, 16, 17, 18, 19, 20, from 40 s]}
+    remedies: [four in a row, distance, evidence, strength, confidence, everyday activity, other activities]
+    cautions: [0.25, 0.5, 0.7, 1.4, 2]
+    papers: {Islam and Alam: islam, Arica et al.: arica, Ibrahimy et al.: ibrahimy, Emayavaramban and Amudha: emayavaramban}
+    baselines: true
+    design_data: {subject: [1, 2, 3, 4, 5]}
+  later:
+    dataset:
+      path: data/disco_gestures
+      public: disco_gestures
+      gestures: [wrist extension, wrist flexion, hand close, hand open, rest]
+    window: 200 ms
+    step: 50 ms
+    ring: true
+    # Trials 21 to 40 are day 2, and 41 to 60 the four positions of the arm.
+    held_out:
+      kind: fixed
+      label: trial
+      test: [11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32, 33, 34, 35, 36, 37, 38,
+             39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, from 40 s]
+    placement: session
+    placements: [none, turns, adapting, labelled]
+    remedies: [everyday activity]
+    design_data: {subject: [1, 2, 3, 4, 5]}
+  ninapro:
+    dataset: {path: data/ninapro_db5, public: ninapro_db5}
+    window: 200 ms
+    step: 50 ms
+    held_out: {kind: fixed, label: trial, test: [2, 5]}
+    remedies: [four in a row, distance, evidence, strength, confidence]
+    cautions: [0.25, 0.5, 0.7, 1.4, 2]
+    papers: {Islam and Alam: islam, Arica et al.: arica, Ibrahimy et al.: ibrahimy, Emayavaramban and Amudha: emayavaramban}
+    baselines: true
+    design_data: {subject: [1, 3, 4]}
+  untrained:
+    dataset: {path: data/3dc, public: 3dc}
+    window: 250 ms
+    step: 50 ms
+    held_out: {kind: fixed, label: session, test: [test]}
+    rest: neutral
+    everyday: [radial deviation, supination, chuck grip]
+    remedies: [four in a row, confidence, everyday activity]
+    design_data: {subject: [1, 2, 3, 4, 5, 6]}
+  one_repetition:
+    dataset:
+      path: data/ciil
+      public: ciil
+      subjects: [minimal 0, minimal 1, minimal 2, minimal 3, minimal 4, minimal 5,
+                 minimal 6, minimal 7, minimal 8, minimal 9, minimal 10]
+    window: 200 ms
+    step: 50 ms
+    held_out: {kind: fixed, label: session, test: [test 0, test 1, test 2, test 3, test 4, test 5, test 6]}
+    remedies: [four in a row, confidence]
+    cautions: [0.25]
+    design_data: {subject: [minimal 0, minimal 1, minimal 2, minimal 3, minimal 4, minimal 5]}

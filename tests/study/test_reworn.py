@@ -11,7 +11,7 @@ from myostudy.core.trials import Trial
 from myostudy.pipeline.checks import check_file
 from myostudy.results.head_to_head import SEEN, UNSEEN, RewornTables
 from myostudy.study.named_methods import BAND_COVARIANCES, HUDGINS, LOG_COVARIANCE
-from myostudy.study.reworn import REMEDIES, reworn_settings
+from myostudy.study.reworn import REMEDIES, Reworn
 
 PATTERNS = {"a": [9, 3, 1, 1, 1, 1, 1, 1], "b": [1, 9, 1, 9, 1, 1, 3, 1], "c": [4, 4, 4, 1, 1, 4, 4, 1]}
 BLOCK = {
@@ -36,7 +36,7 @@ def remedies():
         for n in "12"
         for name, pattern in PATTERNS.items()
     ]
-    settings = reworn_settings({"reworn": {"ring": BLOCK}})
+    settings = Reworn.all_of({"reworn": {"ring": BLOCK}}, "reworn")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("MYOSTUDY_WORKERS", "1")
         return RewornTables(

@@ -20,7 +20,8 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
         "datasets",
         nargs="*",
         metavar="DATASET",
-        help="khushaba, 3dc, wyoflex, ciil, kanoga_days, kanoga_people or ninapro_db5 (default: all)",
+        help="khushaba, 3dc, wyoflex, ciil, kanoga_days, kanoga_people, ninapro_db5, disco_gestures "
+        "or disco_activities (default: all)",
     )
     parser.set_defaults(run=_run)
 

@@ -56,7 +56,7 @@ class FolderReader:
             recording = converted_to_match(recording, str(file), first, str(files[0]))
             self._notes += [(str(file), note) for note in _notes(file, recording)]
             for signal, labels in _cut(file, recording):
-                trials.append(Trial(signal, first.fs, first.channels, unit=first.unit, **labels))
+                trials.append(Trial(signal, first.fs, first.channels, unit=first.unit, active=None, **labels))
                 exercises.append(recording.exercise)
         return self._names.apply(trials, exercises)
 

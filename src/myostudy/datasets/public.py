@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from itertools import product
+from itertools import pairwise, product
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +26,8 @@ class PublicDataset:
     ``patterns`` select the pinned files, both for git's sparse checkout and for ``digest``.
     ``fs`` and ``mains`` are in Hz; ``trial_seconds`` is the length of the longest trial.
     ``held_out`` is its usual split, as a protocol of params.yaml. If its trials hold rest as well as the
-    gesture, ``interval`` is the part that is usually kept.
+    gesture, ``interval`` is the part that is usually kept, and ``usual`` has further keys of that choice.
+    ``everyday`` names the dataset that holds the same people's everyday activity.
     """
 
     name: str
@@ -45,6 +46,8 @@ class PublicDataset:
     terms: str
     held_out: dict[str, Any] = field(default_factory=lambda: {"kind": "folds", "folds": 3})
     interval: list[str] | None = None
+    usual: dict[str, list[str]] = field(default_factory=dict)
+    everyday: str | None = None
 
 
 def _numbers(count: int) -> tuple[str, ...]:
@@ -86,6 +89,18 @@ _NINAPRO_FILES = {
     subject: f"datasets/NinaPro_DB5/{folder}/S{subject}_E1_A1.mat"
     for subject, folder in ({"1": "s1/s1", "3": "s3/s3"} | {n: f"s{n}" for n in "45789"}).items()
 }
+_DISCO_GESTURES = (
+    *("double tap", "wrist extension", "finger gun", "wrist flexion", "hand close"),
+    *("hand open", "point", "snap", "thumbs up", "rest"),
+)
+# Each session's folder, and its repetitions.
+_DISCO_SESSIONS = {f"day {n}": (f"day{n}", 20) for n in (1, 2)} | {
+    f"position {n}": (f"positions/{n}", 5) for n in range(1, 5)
+}
+_DISCO_CITATION = (
+    'Eddy, Campbell, Bateman and Scheme, "Understanding the influence of confounding factors in myoelectric '
+    'control for discrete gesture recognition", doi:10.1088/1741-2552/ad4915'
+)
 
 DATASETS = {
     "khushaba": PublicDataset(
@@ -233,6 +248,47 @@ DATASETS = {
         terms="Not confirmed: see doi:10.5281/zenodo.1000116.",
         held_out={"kind": "fixed", "label": "trial", "test": ["2", "5"]},
     ),
+    "disco_gestures": PublicDataset(
+        name="disco_gestures",
+        url="https://github.com/LibEMG/MyoDisCo",
+        commit="db43facfa8b9116f7aa370b1f31ead4d43ceb2a4",
+        patterns=tuple(f"S[1-9]/{folder}/R_*_C_*_EMG.csv" for folder in ("day[12]", "positions/[1-4]")),
+        digest="d9eb2dde60242cdac22a10895b5018c850f6073855f1d24e8d42f665ce352edf",
+        fs=200.0,
+        mains=60.0,
+        unit="counts",
+        subjects=_numbers(9),
+        gestures=_DISCO_GESTURES,
+        channels=_numbers(8),
+        trial_seconds=2.05,
+        citation=_DISCO_CITATION,
+        terms="The authors' repository states no licence.",
+        held_out={"kind": "fixed", "label": "trial", "test": [*_numbers(60)[10:], "from 40 s"]},
+        usual={
+            "gestures": ["wrist extension", "wrist flexion", "hand close", "hand open", "rest"],
+            "sessions": ["day 1"],
+        },
+        everyday="disco_activities",
+    ),
+    "disco_activities": PublicDataset(
+        name="disco_activities",
+        url="https://github.com/eeddy/DiscreteMCI",
+        commit="de74fff0cfb5b9b5ed9b3a0933eaf27ce2afa80b",
+        patterns=tuple(
+            f"DiscoDataset/S[1-9]/ADL/{name}_EMG.csv" for name in ("walk", "type", "write", "phone", "other")
+        ),
+        digest="9c371e8debd2d43facdc5684482df22579739c8d8e85f41b09175544429570df",
+        fs=200.0,
+        mains=60.0,
+        unit="counts",
+        subjects=_numbers(9),
+        gestures=("walk", "type", "write", "phone", "other"),
+        channels=_numbers(8),
+        trial_seconds=81.92,
+        citation=_DISCO_CITATION,
+        terms="The repository, which is an author's, states no licence.",
+        held_out={"kind": "fixed", "label": "trial", "test": ["from 40 s"]},
+    ),
 }
 
 
@@ -267,11 +323,14 @@ def check_digest(dataset: str, folder: Path) -> None:
         )
 
 
-def load_subject(dataset: str, folder: Path, subject: str) -> list[Trial]:
-    """Read one subject's trials, untouched, from the dataset's own ``folder``, such as ``data/3dc``."""
+def load_subject(dataset: str, folder: Path, subject: str, *, uncut: bool = False) -> list[Trial]:
+    """Read one subject's trials, unfiltered, from the dataset's own ``folder``, such as ``data/3dc``.
+
+    Where it is known when a gesture is made, only ``uncut`` trials keep the rest around it.
+    """
     source = find_dataset(dataset)
     try:
-        return [
+        trials = [
             Trial(signal, source.fs, source.channels, subject=str(subject), unit=source.unit, **labels)
             for signal, labels in _LAYOUTS[dataset](source, folder, subject)
         ]
@@ -280,6 +339,7 @@ def load_subject(dataset: str, folder: Path, subject: str) -> list[Trial]:
             f"Subject {subject!r} of {dataset} needs {error.filename}, which is missing. "
             f"{_remedy(source, str(subject))}"
         ) from None
+    return trials if uncut else [trial.cut() for trial in trials]
 
 
 def _remedy(source: PublicDataset, subject: str) -> str:
@@ -294,7 +354,7 @@ def _remedy(source: PublicDataset, subject: str) -> str:
     )
 
 
-_Labelled = Iterator[tuple[Signal, dict[str, str]]]
+_Labelled = Iterator[tuple[Signal, dict[str, Any]]]
 
 
 def _khushaba(source: PublicDataset, folder: Path, subject: str) -> _Labelled:
@@ -358,7 +418,7 @@ def _kanoga_people(source: PublicDataset, folder: Path, subject: str) -> _Labell
 
 
 def _ninapro_db5(source: PublicDataset, folder: Path, subject: str) -> _Labelled:
-    """A trial is one repetition, as the authors aligned it with the movement. Rest is left out."""
+    """A trial is one repetition, as the authors aligned it, and half of the rest on either side."""
     from scipy.io import loadmat, matlab  # Slow to import, and needed by no other dataset.
 
     file = folder / _NINAPRO_FILES.get(str(subject), f"datasets/NinaPro_DB5/s{subject}/S{subject}_E1_A1.mat")
@@ -368,11 +428,33 @@ def _ninapro_db5(source: PublicDataset, folder: Path, subject: str) -> _Labelled
             emg, movement, repetition = found["emg"], found["restimulus"][:, 0], found["rerepetition"][:, 0]
         except (matlab.MatReadError, ValueError, LookupError, TypeError, OSError, zlib.error) as error:
             raise InputError(f"{file} is not a recording of Ninapro ({error!r}). {_DAMAGED}") from None
-    for (code, gesture), trial in product(enumerate(source.gestures, 1), _numbers(6)):
-        yield (
-            emg[(movement == code) & (repetition == int(trial))].astype(float),
-            {"gesture": gesture, "trial": trial},
-        )
+    starts, stops = np.flatnonzero(np.diff(movement > 0, prepend=False, append=False)).reshape(-1, 2).T
+    middles = (np.append(0, stops) + np.append(starts, len(emg))) // 2
+    for start, stop, (first, last) in zip(starts, stops, pairwise(middles), strict=True):
+        labels = {"gesture": source.gestures[movement[start] - 1], "trial": str(repetition[start])}
+        yield emg[first:last].astype(float), labels | {"active": (int(start - first), int(stop - first))}
+
+
+def _disco_gestures(source: PublicDataset, folder: Path, subject: str) -> _Labelled:
+    """Trials are numbered on through the sessions. A gesture is its file's loudest half second."""
+    half, before = round(source.fs / 2), 0
+    for session, (place, repetitions) in _DISCO_SESSIONS.items():
+        for repetition, (code, gesture) in product(range(repetitions), enumerate(source.gestures)):
+            file = folder / f"S{subject}/{place}/R_{repetition}_C_{code}_EMG.csv"
+            signal = _parse(file.read_bytes(), source.channels, file)
+            start = int(np.convolve(np.square(signal).sum(axis=1), np.ones(half), "valid").argmax())
+            labels = {"session": session, "gesture": gesture, "trial": str(before + repetition + 1)}
+            yield signal, labels | {"active": None if gesture == "rest" else (start, start + half)}
+        before += repetitions
+
+
+def _disco_activities(source: PublicDataset, folder: Path, subject: str) -> _Labelled:
+    """Ten seconds between the two parts are left out, so that they share no movement."""
+    for activity in source.gestures:
+        file = folder / f"DiscoDataset/S{subject}/ADL/{activity}_EMG.csv"
+        signal = _parse(file.read_bytes(), ("time", *source.channels), file)[:, 1:]
+        yield signal[: round(30 * source.fs)].copy(), {"gesture": activity, "trial": "first 30 s"}
+        yield signal[round(40 * source.fs) :].copy(), {"gesture": activity, "trial": "from 40 s"}
 
 
 _LAYOUTS: dict[str, Callable[[PublicDataset, Path, str], _Labelled]] = {
@@ -383,6 +465,8 @@ _LAYOUTS: dict[str, Callable[[PublicDataset, Path, str], _Labelled]] = {
     "kanoga_days": _kanoga_days,
     "kanoga_people": _kanoga_people,
     "ninapro_db5": _ninapro_db5,
+    "disco_gestures": _disco_gestures,
+    "disco_activities": _disco_activities,
 }
 
 _DAMAGED = "Restore the published files; `myostudy fetch` checks them."

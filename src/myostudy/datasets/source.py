@@ -14,7 +14,7 @@ from myostudy.core.files import file_digest
 from myostudy.core.lengths import to_samples
 from myostudy.core.patterns import natural_order
 from myostudy.core.settings import Interval, Names, Settings
-from myostudy.core.trials import Trial
+from myostudy.core.trials import EVERYDAY, Trial
 from myostudy.datasets.folder import FolderReader
 from myostudy.datasets.listing import FolderListing
 from myostudy.datasets.matching import match_files
@@ -40,6 +40,7 @@ class Dataset(Settings):
     rename: dict[str, Annotated[str, Field(min_length=1)]] | None = None
     signal: Literal["raw", "envelope"] | None = None
     subjects: Names = "all"
+    sessions: Names = "all"
     gestures: Names = "all"
     channels: Annotated[list[int | str], Field(min_length=1)] | Literal["all"] = "all"
     interval: Interval | None = None
@@ -72,6 +73,11 @@ class Dataset(Settings):
         public = DATASETS[self.public]
         return f"{public.name} was recorded and labelled by {public.citation}. Its terms: {public.terms}"
 
+    @property
+    def everyday(self) -> str | None:
+        """The public dataset of everyday activity that is read with this one, from the folder beside it."""
+        return DATASETS[self.public].everyday if self.public and isinstance(self, Uncut) else None
+
     def folder(self, root: Path) -> Path:
         """A queued experiment runs in a copy of the project, and DVC_ROOT leads back to the recordings."""
         here = root / self.path
@@ -81,7 +87,8 @@ class Dataset(Settings):
         """Every file on which the trials, or the notes on reading them, can depend."""
         folder = self.folder(root)
         if self.public:
-            return sorted(filter(Path.is_file, folder.rglob("*")))
+            folders = [folder, folder / ".." / self.everyday] if self.everyday else [folder]
+            return sorted(file for each in folders for file in each.rglob("*") if file.is_file())
         # Those that the pattern misses count too: the report names them, and one may be another's header.
         listing = match_files(folder, self.pattern, self.labels)
         stems = {(path.parent, path.stem) for path in listing.paths}
@@ -93,6 +100,12 @@ class Dataset(Settings):
         """A line for each of those files."""
         folder = self.folder(root)
         return "".join(f"{file_digest(f)} {f.relative_to(folder).as_posix()!a}\n" for f in self.files(root))
+
+
+class Uncut(Dataset):
+    """As a worn device meets it: with the rest around each gesture, and with any everyday activity."""
+
+    uncut: Literal[True] = True
 
 
 class Source:
@@ -108,6 +121,8 @@ class Source:
         self._held: list[Trial] | None = None
         if dataset.public:
             check_digest(dataset.public, self.folder)
+            if dataset.everyday:
+                check_digest(dataset.everyday, self.folder.parent / dataset.everyday)
             available = list(DATASETS[dataset.public].subjects)
         else:
             self.listing = match_files(self.folder, dataset.pattern, dataset.labels)
@@ -134,13 +149,15 @@ class Source:
         return self._reader.notes
 
     def __iter__(self) -> Iterator[list[Trial]]:
-        found: dict[str, None] = {}
+        found: dict[str, dict[str, None]] = {"gesture": {}, "session": {}}
         first = None
         for subject in self.subjects:
             trials = self._read([subject])
-            found |= dict.fromkeys(trial.gesture for trial in trials)
+            for label, names in found.items():
+                names |= dict.fromkeys(trial.labels[label] for trial in trials)
             if not (trials := self._selected(trials)):
-                self._subject_notes["have none of the chosen gestures, and are left out."].append(subject)
+                chosen = "gestures" if self.dataset.sessions == "all" else "gestures and sessions"
+                self._subject_notes[f"have none of the chosen {chosen}, and are left out."].append(subject)
                 continue
             first = first or trials[0]
             _check_same_shape(first, trials[0])
@@ -150,7 +167,8 @@ class Source:
                     "Each is scored alone, but a protocol that pools subjects would mix them up."
                 ].append(subject)
             yield trials
-        check_known("gestures", self.dataset.gestures, list(found))
+        check_known("gestures", self.dataset.gestures, list(found["gesture"]))
+        check_known("sessions", self.dataset.sessions, list(found["session"]))
 
     def pooled(self) -> list[Trial]:
         """The trials of all subjects at once, with one rate, order of channels and unit."""
@@ -158,7 +176,13 @@ class Source:
 
     def _read(self, subjects: Sequence[str]) -> list[Trial]:
         if public := self.dataset.public:
-            trials = [trial for subject in subjects for trial in load_subject(public, self.folder, subject)]
+            uncut = isinstance(self.dataset, Uncut)
+            trials = [
+                t for subject in subjects for t in load_subject(public, self.folder, subject, uncut=uncut)
+            ]
+            for subject in subjects if (everyday := self.dataset.everyday) else []:
+                activities = load_subject(str(everyday), self.folder.parent / str(everyday), subject)
+                trials += [replace(trial, gesture=EVERYDAY, session=trial.gesture) for trial in activities]
             return [_with_channels(trial, self._channels) for trial in trials] if self._channels else trials
         if self._held is not None:
             return [trial for trial in self._held if trial.subject in subjects]
@@ -172,12 +196,20 @@ class Source:
         return self._held or self._reader.read([largest])
 
     def _selected(self, trials: list[Trial]) -> list[Trial]:
+        everyday = [trial for trial in trials if trial.gesture == EVERYDAY]
+        trials = [trial for trial in trials if trial.gesture != EVERYDAY]
+        if self.dataset.sessions != "all":
+            trials = [trial for trial in trials if trial.session in self.dataset.sessions]
         if self.dataset.gestures != "all":
             trials = [
                 t for gesture in dict.fromkeys(self.dataset.gestures) for t in trials if t.gesture == gesture
             ]
         if self.dataset.interval:
-            trials = [crop(trial, self.dataset.interval) for trial in trials]
+            trials = [crop(trial.cut(), self.dataset.interval) for trial in trials]
+        if isinstance(self.dataset, Uncut):
+            return trials and trials + everyday
+        for subject in dict.fromkeys(trial.subject for trial in everyday):
+            self._subject_notes["have everyday activity, which only commands use."].append(subject)
         return trials
 
 

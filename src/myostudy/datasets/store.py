@@ -135,10 +135,9 @@ def load_trials(path: Path) -> list[Trial]:
         raise InputError(f"{path.parent} was cleared while it was in use. Open the study or dataset again.")
     with np.load(path) as arrays:
         headers = json.loads(str(arrays["headers"]))
-        return [
-            Trial(signal=arrays[f"arr_{i}"], **{**header, "channels": tuple(header["channels"])})
-            for i, header in enumerate(headers)
-        ]
+        for header in headers:
+            header |= {key: tuple(header[key]) for key in ("channels", "active") if key in header}
+        return [Trial(arrays[f"arr_{i}"], **header) for i, header in enumerate(headers)]
 
 
 def _finished(path: Path) -> dict[str, Any] | None:
@@ -162,4 +161,5 @@ def _write(trials: Sequence[Trial], path: Path) -> None:
 
 
 def _header(trial: Trial) -> dict[str, Any]:
-    return {**trial.labels, "fs": trial.fs, "channels": trial.channels, "unit": trial.unit}
+    header = {**trial.labels, "fs": trial.fs, "channels": trial.channels, "unit": trial.unit}
+    return header | {"active": trial.active} if trial.active else header

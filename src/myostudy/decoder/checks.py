@@ -108,8 +108,8 @@ def as_everyday(ignore: Iterable[ArrayLike] | None, names: Sequence[str], window
     for number, recording in enumerate(recordings, 1):
         if len(recording) < window:
             raise InputError(
-                f"ignore: recording {number} has {len(recording)} samples, fewer than the window of {window}. "
-                "Give some seconds of each activity."
+                f"ignore: recording {number} has {len(recording)} samples, fewer than the window of "
+                f"{window}. Give some seconds of each activity."
             )
     return recordings
 

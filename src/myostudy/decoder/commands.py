@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from myostudy.core.errors import InputError, suggest
+from myostudy.core.errors import InputError
 from myostudy.core.trials import Signal
 from myostudy.decoder.gate import Likeness
 from myostudy.decoder.stream import LOST, NO_GESTURE, Stream
@@ -19,8 +19,8 @@ _ENOUGH, _AGAINST = 0.075, -2
 _REST_SECONDS, _OTHER_SECONDS = 0.25, 0.8
 # At these log odds against everyday activity, a window starts to count, and counts in full.
 _EVEN_ODDS, _CLEAR_ODDS = 1, 3
-# So far below its usual log power, a gesture is no longer being made.
-_FADED = 2
+# How fast a window loses its worth with a shortfall in power, and the shortfall at which a gesture is over.
+_STEEPNESS, _FADED = 2.4, 1.5
 _ROUNDING = 1e-9
 
 
@@ -83,8 +83,7 @@ class CommandStream:
         step: int,
         fs: float,
     ) -> None:
-        if isinstance(caution, bool) or not isinstance(caution, Real) or not 0 <= caution < math.inf:
-            raise InputError(f"caution must be a number from 0 up, such as 0.7 or 1.4; got {caution!r}.")
+        check_caution(caution)
         self._stream, self._caution, self._gestures = stream, caution, gestures.tolist()
         self._trigger = Trigger(find_rest(rest, self._gestures), step / fs)
         self._window, self._step, self._fs, self._windows = window, step, fs, 0
@@ -120,17 +119,24 @@ def evidence(named: NDArray[np.intp], lead: Signal, likeness: Likeness, caution:
     """How much each window speaks for the gesture that was ``named``, by a ``lead`` in probability."""
     distance, shortfall, odds = (table[np.arange(len(named)), np.maximum(named, 0)] for table in likeness)
     not_everyday = (odds - _EVEN_ODDS) / (_CLEAR_ODDS - _EVEN_ODDS)
-    worth = lead * np.exp(-2 * caution * shortfall) * np.minimum(1 - caution * distance, not_everyday)
+    worth = (
+        lead * np.exp(-_STEEPNESS * caution * shortfall) * np.minimum(1 - caution * distance, not_everyday)
+    )
     # More caution must not end a held gesture sooner, or it would be commanded twice.
     lenient = min(caution, 1)
     unlike = (np.minimum(1 - lenient * distance, not_everyday) <= _AGAINST) | (lenient * shortfall > _FADED)
     return np.where(unlike, _AGAINST, np.maximum(worth, _AGAINST / 2))
 
 
+def check_caution(caution: object) -> None:
+    if isinstance(caution, bool) or not isinstance(caution, Real) or not 0 <= float(caution) < math.inf:
+        raise InputError(f"caution must be a number from 0 up, such as 0.7 or 1.4; got {caution!r}.")
+
+
 def find_rest(rest: Any, gestures: list[Any]) -> int | None:
     if rest is not None and rest not in gestures:
         raise InputError(
             f"Commands need to know which gesture is rest, and none is called {rest!r}. "
-            f"{suggest(rest, list(map(str, gestures)))} Name it with rest, or give None if rest was not trained."
+            f"Give one of {', '.join(map(repr, gestures))} as rest, or None if rest was not trained."
         )
     return None if rest is None else gestures.index(rest)

@@ -186,8 +186,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
     def commands(self, rest: Any = "rest", adapt: bool = False, *, caution: float = 1) -> CommandStream:
         """Start a stream that gives one command when a gesture is made, and one of None when it ends.
 
-        ``rest`` is the gesture that is never a command, or None if rest was not trained. A ``caution`` above 1
-        gives fewer false commands, and more that are missed or late; one below 1 does the opposite.
+        ``rest`` is the gesture that is never a command, or None if rest was not trained. A ``caution`` above
+        1 gives fewer false commands, and more that are missed or late; one below 1 does the opposite.
         """
         stream = self.stream(adapt=adapt)
         self._model.gate  # noqa: B018  It is fitted on first use, which must not delay the first window.

@@ -14,7 +14,11 @@ from myostudy.decoder.ring import Ring
 
 _RIDGE = 0.5
 # A gesture reaches this far in squared distance for each feature, and this share of the way to the others.
-_REACH, _SHARE_OF_SPACING = 0.65, 0.06
+_REACH, _SHARE_OF_SPACING = 0.46, 0.0375
+# It reaches so much further if everyday activity has been learnt, and if the electrodes are put on anew.
+_IF_IGNORING, _IF_REWORN = 1.25, 1.5
+# Few trials show little of how a gesture varies. With so many, distance and shortfall count half.
+_FEW_TRIALS = 2
 
 
 class Likeness(NamedTuple):
@@ -28,7 +32,7 @@ class Likeness(NamedTuple):
 class Gate:
     """It learns from the examples that a classifier keeps, so every saved decoder can have one."""
 
-    def __init__(self, classifier: Classifier) -> None:
+    def __init__(self, classifier: Classifier, trials: float, reworn: bool) -> None:
         tolerance, examples, codes = classifier.tolerance, classifier.examples, classifier.codes
         self._powers, self._ring = classifier.powers, tolerance.ring
         ring = Ring(np.searchsorted(self._powers, tolerance.ring.rolls[:, self._powers]))
@@ -37,7 +41,9 @@ class Gate:
         patterns, levels = self._split(examples)
         self._templates = ring.at_all_turns(gesture_means(patterns, codes)) @ self._whitening
         spacing = ((self._templates[0][:, None] - self._templates[0]) ** 2).sum(axis=(1, 2))
-        self._reach = _REACH + _SHARE_OF_SPACING * spacing / (len(spacing) - 1)
+        self._allowance = 1 + _FEW_TRIALS / trials
+        self._reach = self._allowance * (_REACH + _SHARE_OF_SPACING * spacing / (len(spacing) - 1))
+        self._reach *= (_IF_IGNORING if len(classifier.everyday) else 1) * (_IF_REWORN if reworn else 1)
         self._weak = np.array(
             [levels[codes == g].mean() - levels[codes == g].std() for g in np.unique(codes)]
         )
@@ -57,7 +63,8 @@ class Gate:
                 unturned[nearest == turn] = self._ring.turned(features[nearest == turn], -turn)
             scores = self._with_everyday.scores(unturned)
             odds = scores[:, :-1] - scores[:, -1:]
-        return Likeness(by_turn.min(axis=1), np.maximum(self._weak - levels[:, None], 0), odds)
+        shortfall = np.maximum(self._weak - levels[:, None], 0) / self._allowance
+        return Likeness(by_turn.min(axis=1), shortfall, odds)
 
     def _split(self, features: Signal) -> tuple[Signal, Signal]:
         """Effort raises all powers together, so their mean is kept apart from their pattern."""
@@ -67,7 +74,7 @@ class Gate:
 
 
 def _with_everyday(old: Classifier) -> Classifier:
-    """A second classifier with everyday activity as its last class. The first one's decisions must not change."""
+    """A second classifier, so that the first decides as before. Everyday activity is its last class."""
     features = np.concatenate([old.examples, old.everyday])
     codes = np.append(old.codes, np.full(len(old.everyday), old.codes.max() + 1))
     in_place = Tolerance(Ring(old.tolerance.ring.rolls[:1]), 0, old.tolerance.gains)

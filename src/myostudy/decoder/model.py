@@ -65,10 +65,11 @@ class Model:
     limits: Limits
     reference: Reference
     classifier: Classifier
+    trials: int  # in training, of the gesture that had the fewest
 
     @cached_property
     def gate(self) -> Gate:
-        return Gate(self.classifier)
+        return Gate(self.classifier, self.trials, self.is_reworn)
 
     @property
     def is_ring(self) -> bool:
@@ -116,7 +117,7 @@ def fit_model(
     reference = reference._replace(centre=tolerance.ring.evened(features.mean(axis=0)))
     features -= reference.centre
     classifier = fit_classifier(features, np.tile(labels, len(parts)), tolerance, design.landmarks, worth)
-    return Model(front, limits, reference, classifier)
+    return Model(front, limits, reference, classifier, int(np.bincount(codes).min()))
 
 
 def described(blocks: Sequence[Moments], reference: Reference) -> Signal:

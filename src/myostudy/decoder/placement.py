@@ -19,8 +19,8 @@ from myostudy.decoder.guard import widened
 from myostudy.decoder.model import Model, described
 from myostudy.decoder.tangent import fit_reference
 
-# Two trials are alike within this share of the distance between their gestures. A trial is at rest within this
-# share of the way from the quietest gesture to its own, if those differ by so much in log power.
+# Two trials are alike within this share of the distance between their gestures. A trial is at rest within
+# this share of the way from the quietest gesture to its own, if those differ by so much in log power.
 _ALIKE, _AT_REST, _LOUDER = 0.3, 0.3, 1.5
 # The log powers of trials of several gestures vary by at least this share of their variance in training.
 _VARIED = 0.2
@@ -48,8 +48,8 @@ def calibrate_model(
         _warn(f"{doubt} Check the labels.")
     if missing := [repr(str(name)) for code, name in enumerate(gestures) if code not in placement.codes]:
         _warn(
-            f"The calibration has no trial of {', '.join(missing)}, which may now be taken for other gestures. "
-            "Give a trial of each gesture, and of rest above all."
+            f"The calibration has no trial of {', '.join(missing)}, which may now be taken for other "
+            "gestures. Give a trial of each gesture, and of rest above all."
         )
     # The gaps have been warned of above.
     with warnings.catch_warnings(action="ignore", category=UserWarning):
@@ -69,8 +69,8 @@ def recentre_model(model: Model, trials: Sequence[Signal], design: Design) -> Mo
     new, old = (rows[:, classifier.powers].var(axis=0).sum() for rows in (features, classifier.examples))
     if new < _VARIED * old:
         _warn(
-            "These trials vary far less than those of training, as rest or a single gesture would. Centred on "
-            "them, the decoder takes that for the other gestures. Give trials of all the gestures."
+            "These trials vary far less than those of training, as rest or a single gesture would. Centred "
+            "on them, the decoder takes that for the other gestures. Give trials of all the gestures."
         )
     centre = classifier.tolerance.ring.evened(features.mean(axis=0))
     limits = front.limits(trials, alike, blocks)

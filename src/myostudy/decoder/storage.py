@@ -35,7 +35,7 @@ def write_decoder(path: Path, model: Model, header: dict[str, Any]) -> None:
                 f"The gesture {gesture!r} cannot be saved. Train with text or numbers as labels."
             )
     stamp = {"format": FORMAT, "version": FORMAT_VERSION, "fs": model.front.fs, "window": model.front.window}
-    stamp |= {"is_ring": model.is_ring, "reach": model.classifier.tolerance.reach}
+    stamp |= {"is_ring": model.is_ring, "reach": model.classifier.tolerance.reach, "trials": model.trials}
     text = json.dumps(stamp | header | {"gestures": gestures}, default=lambda number: number.item())
     with atomic_path(path) as partial, partial.open("wb") as file:
         np.savez(file, header=np.array(text.encode()), **_arrays(model))
@@ -75,7 +75,8 @@ def _unpack(archive: Any, path: Path) -> tuple[Model, dict[str, Any]]:
     if header["version"] == 1:
         header, arrays = header | {"is_ring": False, "reach": 0}, completed(arrays, fs, window)
     if header["version"] < 3:
-        arrays["everyday"] = arrays["examples"][:0]
+        # The trials were not counted, so they are taken to be the four that `myostudy record` asks for.
+        header["trials"], arrays["everyday"] = 4, arrays["examples"][:0]
     _check_arrays(arrays, gestures, len(header["channels"]), header["is_ring"])
 
     def part(kind: Any) -> Any:
@@ -87,7 +88,7 @@ def _unpack(archive: Any, path: Path) -> tuple[Model, dict[str, Any]]:
     classifier = Classifier(
         part(Discriminant), arrays["examples"], arrays["codes"], tolerance, arrays["everyday"]
     )
-    model = Model(front, part(Limits), part(Reference), classifier)
+    model = Model(front, part(Limits), part(Reference), classifier, max(int(header["trials"]), 1))
     return model, {key: header[key] for key in ("gestures", "channels", "unit", "options")}
 
 

@@ -16,7 +16,6 @@ from myostudy.decoder.model import Model
 from myostudy.decoder.smoothing import SMOOTHERS, decide
 from myostudy.decoder.tracker import Tracker
 
-
 # In the place of a gesture's code: a window of lost signal, and a rejected window or the end of a gesture.
 LOST, NO_GESTURE = -2, -1
 
@@ -30,7 +29,7 @@ class Options(NamedTuple):
 
 
 class Observed(NamedTuple):
-    """For each window: the code of its gesture, that gesture's lead in probability, and the gate's measures."""
+    """For each window: its gesture's code, that gesture's lead in probability, and the gate's measures."""
 
     named: NDArray[np.intp]
     lead: Signal
@@ -83,7 +82,8 @@ class Stream:
             return None
         named = probabilities.argmax(axis=1)
         if self._options.reject is not None:
-            named[np.equal(decide(probabilities, self._gestures, self._options.reject), None)] = NO_GESTURE
+            decisions = decide(probabilities, self._gestures, self._options.reject)
+            named[[decision is None for decision in decisions]] = NO_GESTURE
         named[lost], measures = LOST, np.zeros((len(Likeness._fields), *probabilities.shape))
         if sound:
             measures[:, ~lost] = np.concatenate([self._model.gate.measure(*run) for run in sound], axis=1)

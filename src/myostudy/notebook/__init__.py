@@ -12,6 +12,7 @@ from myostudy.notebook.explain import describe_classifiers, describe_levels
 from myostudy.notebook.explore.panel import Explorer
 from myostudy.notebook.opened import (
     check_parameter,
+    open_commands,
     open_head_to_head,
     open_reworn,
     open_studies,
@@ -34,6 +35,7 @@ __all__ = [
     "describe_levels",
     "draw",
     "explain",
+    "open_commands",
     "open_contest",
     "open_head_to_head",
     "open_reworn",

@@ -1,4 +1,4 @@
-"""Open a study, the head-to-head or the re-worn electrodes: its settings, its trials and its results."""
+"""Open a study, or another section of params.yaml: its settings, its trials and its results."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -17,12 +17,14 @@ from myostudy.datasets.public import load_subject
 from myostudy.datasets.store import Subjects
 from myostudy.notebook.display import say
 from myostudy.notebook.page import Page
+from myostudy.results.commands import CommandTables
 from myostudy.results.findings import Findings, headline_metrics
 from myostudy.results.head_to_head import HeadToHeadTables, RewornTables
 from myostudy.results.tables import Results
 from myostudy.results.verdicts import claims_table, headline_table, open_choices_table
 from myostudy.signals.filters import filter_trial
 from myostudy.signals.survey import Survey, survey_trials
+from myostudy.study.commands import BLOCKS
 from myostudy.study.comparisons import (
     classifier_variants,
     open_choices_plan,
@@ -34,7 +36,6 @@ from myostudy.study.engine import Plan, run
 from myostudy.study.feature_table import FeatureTable, count_segments, load_imports, tabulate_features
 from myostudy.study.head_to_head import head_to_head_comparisons
 from myostudy.study.project import Project, find_root
-from myostudy.study.reworn import reworn_settings
 from myostudy.study.settings import Study
 
 # The notebooks' parameters, and the settings for which they stand.
@@ -105,17 +106,26 @@ def open_head_to_head(max_subjects: int | None = None, **knobs: Any) -> HeadToHe
 
 def open_reworn(**knobs: Any) -> RewornTables:
     """Each knob that is not None replaces that key in all blocks of the section ``reworn``."""
+    blocks, results = _open_blocks("reworn", knobs)
+    return RewornTables(blocks, {name: each.predictions for name, each in results.items()})
+
+
+def open_commands(**knobs: Any) -> CommandTables:
+    """The same for the section ``commands``."""
+    return CommandTables(*_open_blocks("commands", knobs))
+
+
+def _open_blocks(section: str, knobs: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Results]]:
     project, changes = Project(), {key: value for key, value in knobs.items() if value is not None}
-    blocks = {
-        name: b.changed(changes, f"reworn.{name}") for name, b in reworn_settings(project.params).items()
-    }
-    predictions, notes = {}, [block.dataset.credit for block in blocks.values()]
+    own = BLOCKS[section].all_of(project.params, section)
+    blocks = {name: block.changed(changes, f"{section}.{name}") for name, block in own.items()}
+    results, notes = {}, [block.dataset.credit for block in blocks.values()]
     for name, block in blocks.items():
         plan = block.plan(project.read, name)
-        results = Results.collect(run(plan, project.store, f"The remedies of reworn.{name}"))
-        predictions[name], notes = results.predictions, [*notes, *results.notes, *plan[0][0].notes]
+        results[name] = Results.collect(run(plan, project.store, f"The remedies of {section}.{name}"))
+        notes += [*results[name].notes, *plan[0][0].notes]
     say(*dict.fromkeys(notes))
-    return RewornTables(blocks, predictions)
+    return blocks, results
 
 
 def check_parameter(name: str, value: object, allowed: Sequence[object]) -> None:
@@ -126,9 +136,9 @@ def check_parameter(name: str, value: object, allowed: Sequence[object]) -> None
         raise InputError(f"{name} cannot be {value!r}. {remedy}")
 
 
-def public_trials(dataset: str, subject: object) -> list[Trial]:
-    """One subject's trials of a public dataset, as they were recorded."""
-    return load_subject(dataset, find_root() / "data" / dataset, str(subject))
+def public_trials(dataset: str, subject: object, *, uncut: bool = False) -> list[Trial]:
+    """One subject's trials of a public dataset, unfiltered. ``uncut`` keeps the rest around each gesture."""
+    return load_subject(dataset, find_root() / "data" / dataset, str(subject), uncut=uncut)
 
 
 class OpenStudy:

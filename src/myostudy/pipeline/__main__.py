@@ -18,6 +18,7 @@ _COMMANDS = {
     "readings": "stages.readings",
     "contest": "stages.contest",
     "remedies": "stages.remedies",
+    "control": "stages.control",
     "run": "runner.run_notebook",
     "reports": "reproduce.reproduce",
     "site": "reproduce.publish",

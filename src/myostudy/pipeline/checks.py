@@ -20,11 +20,11 @@ from myostudy.datasets.source import Dataset, Source, check_known, crop
 from myostudy.features import check_features
 from myostudy.signals.filters import filter_trial
 from myostudy.signals.segments import cut_trial
+from myostudy.study.commands import BLOCKS
 from myostudy.study.comparisons import OWN, classifier_variants, open_choices, sweep_variants
 from myostudy.study.feature_table import load_imports, requested_features, tabulate_features
 from myostudy.study.head_to_head import SECTION, Comparison, head_to_head_comparisons
 from myostudy.study.methods import OnSignals, learner
-from myostudy.study.reworn import reworn_settings
 from myostudy.study.settings import SIMULATIONS, Method, Study, read_params, study_settings
 from myostudy.study.trial_set import TrialSet
 
@@ -46,16 +46,17 @@ def check_file(path: Path) -> None:
             )
     with blaming(path.name):
         check_head_to_head(params)
-        for name, block in reworn_settings(params).items():
-            with blaming(f"reworn.{name}"):
-                _check_name(name)
-                _longest_trial(block.dataset, path.parent)
+        for section, kind in BLOCKS.items():
+            for name, block in kind.all_of(params, section).items():
+                with blaming(f"{section}.{name}"):
+                    _check_name(name)
+                    _longest_trial(block.dataset, path.parent)
 
 
 def check_loops(params: dict[str, Any]) -> None:
     """Refuse studies over which DVC could not loop. This is quick, and needs no data."""
     # These are folders of reports/ too. Some disks ignore case.
-    taken = {"head_to_head", "papers", "reworn", "summary"}
+    taken = {"head_to_head", "papers", "reworn", "summary"} | ({"commands"} & set(params))
     for name in params["studies"]:
         with blaming("params.yaml"):
             notes = study_settings(params, name).notes

@@ -75,8 +75,11 @@ def publish(root: Path = Path()) -> None:
 
 def needed_datasets(params: dict[str, Any]) -> list[str]:
     read = {
-        _data_folder(study) for study in [*params["studies"].values(), *params.get("reworn", {}).values()]
+        _data_folder(block)
+        for key in ("studies", "reworn", "commands")
+        for block in params.get(key, {}).values()
     }
+    read |= {DATASETS[name].everyday for name in DATASETS if name in read}
     return [name for name in DATASETS if name in {*read, *params.get("head_to_head", {}).get("datasets", {})}]
 
 

@@ -20,11 +20,11 @@ from myostudy.pipeline.inputs import (
     settings_checksums,
 )
 from myostudy.pipeline.project import log_stage
+from myostudy.study.commands import BLOCKS
 from myostudy.study.comparisons import open_choices_plan, rivals_plan, sweep_plan
 from myostudy.study.engine import Plan, run
 from myostudy.study.head_to_head import SECTION, head_to_head_comparisons
 from myostudy.study.project import Project
-from myostudy.study.reworn import reworn_settings
 from myostudy.study.settings import SIMULATIONS
 
 ROOT = Path()
@@ -35,6 +35,7 @@ TRAINING = {
     "readings": "open_choices",
     "contest": SECTION,
     "remedies": "reworn",
+    "control": "commands",
 }
 
 
@@ -107,7 +108,7 @@ def train(stage: str, name: str, folder: str = "") -> None:
     log_stage(len({item.key for item in scored if item.is_new}), len({item.key for item in scored}))
 
 
-sweep, rivals, readings, contest, remedies = (partial(train, stage) for stage in TRAINING)
+sweep, rivals, readings, contest, remedies, control = (partial(train, stage) for stage in TRAINING)
 
 
 def plan_of(stage: str, name: str, project: Project) -> Plan:
@@ -115,9 +116,9 @@ def plan_of(stage: str, name: str, project: Project) -> Plan:
         if name not in (comparisons := head_to_head_comparisons(project.params)):
             raise InputError(f"{SECTION}.datasets has no {name!r}. {suggest(name, comparisons)}")
         return comparisons[name].plan(project.read)
-    if stage == "remedies":
-        if name not in (blocks := reworn_settings(project.params)):
-            raise InputError(f"reworn has no block {name!r}. {suggest(name, blocks)}")
+    if (section := TRAINING[stage]) in BLOCKS:
+        if name not in (blocks := BLOCKS[section].all_of(project.params, section)):
+            raise InputError(f"{section} has no block {name!r}. {suggest(name, blocks)}")
         return blocks[name].plan(project.read, name)
     plan = {"sweep": sweep_plan, "rivals": rivals_plan, "readings": open_choices_plan}[stage]
     return plan(project.study(name), project.read)
@@ -125,5 +126,7 @@ def plan_of(stage: str, name: str, project: Project) -> Plan:
 
 def training_stages(project: Project) -> list[tuple[str, str]]:
     params = project.params
-    names = {"contest": params.get(SECTION, {}).get("datasets", {}), "remedies": params.get("reworn", {})}
-    return [(stage, name) for stage in TRAINING for name in names.get(stage, params["studies"])]
+    names = {SECTION: params.get(SECTION, {}).get("datasets", {})} | {s: params.get(s, {}) for s in BLOCKS}
+    return [
+        (stage, name) for stage, folder in TRAINING.items() for name in names.get(folder, params["studies"])
+    ]

@@ -22,6 +22,7 @@ from myostudy.pipeline.compare import Tables, compare, is_table, read_tables
 from myostudy.pipeline.project import NO_GIT, dvc, dvc_output, git
 from myostudy.pipeline.reproduce import needed_datasets
 from myostudy.pipeline.stages import TRAINING, plan_of, training_stages
+from myostudy.study.commanding import Commanding
 from myostudy.study.engine import Plan, run, tasks_by_key
 from myostudy.study.methods import OnFeatures
 from myostudy.study.project import Project
@@ -89,6 +90,7 @@ def _by_method(plan: Callable[[], Plan], least: float = 0) -> Tolerance:
 
     def tolerance(key: str) -> float:
         method = tasks()[key].method
+        method = method.method if isinstance(method, Commanding) else method
         kind = method.settings.classifier.kind if isinstance(method, OnFeatures) else ""
         return BY_CLASSIFIER.get(kind, least)
 
@@ -135,12 +137,20 @@ def _predictions_agree(
         print(f"{name}: {len(missing)} of {len(records)} results are NOT committed, or are damaged.")
         return False
     shares = {key: _share_that_differs(committed[key].counts, new.counts) for key, new in records.items()}
+    # Commands add up many windows, so they are compared only where no window may differ.
+    for key, new in records.items():
+        if _commands(new) != _commands(committed[key]) and not tolerance(key):
+            shares[key] = 1
     differing = {key: share for key, share in shares.items() if share}
     wrong = sum(share > tolerance(key) for key, share in differing.items())
     print(
         f"{name}: {len(differing)} of {len(shares)} results differ" + f", {wrong} by TOO MUCH" * bool(wrong)
     )
     return not wrong
+
+
+def _commands(record: Record) -> list[object]:
+    return [fit.get("commands") for fit in record.fits]
 
 
 def _share_that_differs(first: pa.Table, second: pa.Table) -> float:

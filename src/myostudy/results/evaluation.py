@@ -18,15 +18,16 @@ from myostudy.core.lengths import Length, to_samples
 from myostudy.core.settings import Choice, validated
 from myostudy.datasets.fetch import fetch
 from myostudy.datasets.public import DATASETS
-from myostudy.datasets.source import Dataset
+from myostudy.datasets.source import Dataset, Uncut
 from myostudy.datasets.store import Subject, Subjects, read_subjects
 from myostudy.decoder import Decoder
 from myostudy.results.tables import Results
 from myostudy.signals.filters import cleaning
 from myostudy.signals.survey import LOWEST_RAW_RATE, Noticed, survey_once
-from myostudy.study.conditions import Change, Condition
+from myostudy.study.commanding import Commanding
+from myostudy.study.conditions import Change, Commands, Condition
 from myostudy.study.engine import AS_RECORDED, run
-from myostudy.study.methods import Learner, OnSignals, OnWindows
+from myostudy.study.methods import Learner, OnFeatures, OnSignals, OnWindows
 from myostudy.study.named_methods import SameWindows
 from myostudy.study.scoring import Task
 from myostudy.study.settings import ACROSS, HELD_OUT, Protocol
@@ -47,10 +48,9 @@ def open_dataset(source: str | os.PathLike[str], **settings: Any) -> Dataset:
         Keys of ``dataset`` in params.yaml, such as ``pattern``, ``fs``, ``subjects`` or ``interval``.
     """
     if isinstance(source, str) and source in DATASETS and "pattern" not in settings:
-        usual = {"path": str(project_root() / "data" / source), "public": source}
-        dataset = validated(
-            Dataset, usual | {"interval": DATASETS[source].interval} | settings, "open_dataset"
-        )
+        public = DATASETS[source]
+        usual = {"path": str(project_root() / "data" / source), "public": source, "interval": public.interval}
+        dataset = validated(Dataset, usual | public.usual | settings, "open_dataset")
         if "path" not in settings:
             fetch(source, project_root() / "data")
         return dataset
@@ -73,6 +73,7 @@ def evaluate(
     step: Length = "25 ms",
     filters: Sequence[Mapping[str, Any]] | None = None,
     cache: str | os.PathLike[str] | bool = True,
+    commands: Mapping[str, Any] | bool = False,
 ) -> Results:
     """Test every method on the same windows of every dataset, under every protocol and condition.
 
@@ -98,6 +99,9 @@ def evaluate(
         As in params.yaml, for your own classifiers. By default they get the signal that the baselines get.
     cache
         The folder in which results are stored, or False to store none. The default is ``.cache/store``.
+    commands
+        True, or settings such as ``{"rest": "neutral"}``, to measure control as well: hits, wrong and false
+        commands, and delay. docs/commands.md has the keys.
 
     Returns
     -------
@@ -107,6 +111,7 @@ def evaluate(
     methods, protocols = _named(methods, "methods"), _named(protocols, "protocols")
     named = _named({AS_RECORDED: {}} if conditions is None else conditions, "conditions")
     changes = {name: validated(Change, change, f"conditions.{name}") for name, change in named.items()}
+    changes = _with_commands(changes, commands)
     datasets = _named(datasets, "datasets")
     datasets = {name: d if isinstance(d, Dataset) else open_dataset(d) for name, d in datasets.items()}
     checked = [validated(Choice, choice, f"filters.{i}") for i, choice in enumerate(filters or [])]
@@ -118,6 +123,7 @@ def evaluate(
         for name, dataset in datasets.items():
             splits = {label: _protocol(label, block, dataset) for label, block in protocols.items()}
             with blaming(f"datasets.{name}"):
+                dataset = _uncut(dataset) if any(change.commands for change in changes.values()) else dataset
                 subjects = replace(read_subjects(dataset, Path(), store.folder / "trials"), name=name)
                 noticed, first = _survey(dataset, subjects, store), subjects.members[0]
                 # A high-pass would remove an envelope's level.
@@ -159,6 +165,24 @@ def _named(given: Any, what: str) -> dict[str, Any]:
     return named
 
 
+def _with_commands(changes: dict[str, Change], commands: Mapping[str, Any] | bool) -> dict[str, Change]:
+    """All conditions share the trials, so all give commands or none does. Their own settings come first."""
+    if commands is False and not any(change.commands for change in changes.values()):
+        return changes
+    shared = validated(Commands, {} if isinstance(commands, bool) else commands, "commands")
+    own = {
+        name: (change.commands or shared).model_dump(exclude_unset=True) for name, change in changes.items()
+    }
+    return {name: c.model_copy(update={"commands": shared.changed(own[name])}) for name, c in changes.items()}
+
+
+def _uncut(dataset: Dataset) -> Uncut:
+    uncut = Uncut(**dataset.model_dump())
+    if uncut.everyday and Path(uncut.path).parent == project_root() / "data":
+        fetch(uncut.everyday, project_root() / "data")
+    return uncut
+
+
 def _protocol(name: str, given: Any, dataset: Dataset) -> Protocol:
     known = {HELD_OUT: DATASETS[dataset.public].held_out if dataset.public else _OWN_HELD_OUT} | ACROSS
     if isinstance(given, str) and given not in known:
@@ -184,23 +208,29 @@ def _tasks(
     first: Subject,
     mains: float | None,
 ) -> Iterator[Task]:
-    learners: dict[tuple[str, int], Learner] = {}
+    learners: dict[tuple[str, int, str], Learner | Commanding] = {}
     for (label, protocol), (name, change) in product(protocols.items(), changes.items()):
         with blaming(f"conditions.{name}"):
             if protocol.unit == "window" and (change.is_simulated or change.train_trials):
                 raise InputError(f"it changes whole trials, and {label} splits windows. Evaluate them apart.")
+            if protocol.leaks and change.commands:
+                raise InputError(f"commands need whole trials that were not trained on, which {label} lacks.")
             channels = len(find_channels(change.channels or first.channels, first.channels))
         condition = Condition(**change.model_dump(), mains=mains if change.is_simulated else None)
         for method, given in methods.items():
-            if (method, channels) not in learners:
+            rules = change.commands
+            if (key := (method, channels, str(rules and (rules.rest, rules.everyday)))) not in learners:
                 with blaming(f"methods.{method}"):
                     fewer = replace(windows, channels=channels)
-                    learners[method, channels] = _learner(given, fewer, filters, first.fs)
+                    learner = _learner(given, fewer, filters, first.fs)
+                    learners[key] = fewer.commanding(learner, rules) if rules else learner
             labels = {"protocol": label, "condition": name, "method": method}
-            yield Task(labels, learners[method, channels], protocol, condition)
+            yield Task(labels, learners[key], protocol, condition)
 
 
-def _learner(given: Any, windows: SameWindows, filters: list[Choice] | None, fs: float) -> Learner:
+def _learner(
+    given: Any, windows: SameWindows, filters: list[Choice] | None, fs: float
+) -> OnFeatures | OnWindows | OnSignals:
     if isinstance(given, str):
         return windows.named(given)
     if isinstance(given, type) or not (hasattr(given, "fit") and hasattr(given, "predict")):

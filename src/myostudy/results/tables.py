@@ -19,6 +19,7 @@ from myostudy.results.accuracy import (
     confusion,
     decide,
 )
+from myostudy.results.control import MEASURES, control_scores
 from myostudy.results.statistics import paired_leads
 from myostudy.study.comparisons import CHOSEN, OWN
 from myostudy.study.engine import AS_RECORDED
@@ -29,7 +30,7 @@ from myostudy.study.store import Scored, tidy_table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-TABLES = ("predictions", "fits", "curves", "choices", "variants")
+TABLES = ("predictions", "fits", "curves", "choices", "variants", "commands")
 CASE = ["dataset", "protocol", "condition"]
 _SWEPT = {OWN: "the study's own method", CHOSEN: "the tuned method"}
 _WHY_BELOW_CHANCE = (
@@ -53,6 +54,9 @@ class Results:
         each factor that the training trials picked. ``seconds`` is known only where the model was fitted.
     variants
         In a study, the factor and level for which each method stands.
+    commands
+        If they were asked for, a row for each tested trial: its ``commands``, how many were ``right``, and
+        the ``delay`` of the first in seconds.
     notes
         What had to be left out and why, and whatever else a reader of the scores should know.
     per
@@ -70,14 +74,17 @@ class Results:
     per: Per = "window"
     leaky: Sequence[str] = ()
     simulated: Sequence[str] = ()
+    commands: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @classmethod
     def collect(cls, scored: Sequence[Scored], **fields: Any) -> Self:
         fits: list[dict[str, Any]] = [
             item.labels | {"seconds": np.nan} | fit for item in scored for fit in item.record.fits
         ]
-        choices, curves = [], []
-        for fit in fits:
+        choices, curves, commands = [], [], []
+        for fit, labels in zip(fits, (item.labels for item in scored for _ in item.record.fits), strict=True):
+            if trials := fit.pop("commands", None):
+                commands.append(labels | {"run": fit["run"], "split": fit["split"]} | trials)
             where = {key: fit[key] for key in ("protocol", "subject", "split")}
             choices += [where | {"factor": f, "level": level} for f, level in fit.pop("choices", {}).items()]
             for part, errors in fit.pop("curve", {}).items():
@@ -88,7 +95,11 @@ class Results:
             by_epoch = by_epoch.explode(["epoch", "error"], ignore_index=True).infer_objects()
         notes = list(dict.fromkeys(note for item in scored for note in item.notes))
         tables = tidy_table(scored).to_pandas(), pd.DataFrame(fits), by_epoch, pd.DataFrame(choices)
-        results = cls(*tables, notes=notes, **fields)
+        by_trial = pd.DataFrame(commands)
+        if commands:
+            by_trial = by_trial.explode([key for key, cell in commands[0].items() if isinstance(cell, list)])
+            by_trial = by_trial.astype({"delay": float}).reset_index(drop=True).infer_objects()
+        results = cls(*tables, notes=notes, commands=by_trial, **fields)
         results.notes.extend(results.below_chance)
         return results
 
@@ -107,7 +118,9 @@ class Results:
 
         In percent, it has the ``accuracy`` over the ``windows``, the mean of the gestures' accuracies, the
         accuracy of a vote over each trial, and ``chance``. ``leaks`` marks a protocol that flatters, and
-        ``simulated`` a condition with a simulated fault.
+        ``simulated`` a condition with a simulated fault. With commands it also has ``hits``, ``wrong`` and
+        ``missed`` in percent of the gestures made, the ``delay`` in ms, ``false_per_hour`` and
+        ``at_rest_per_hour``.
         """
         keys, windows = [*CASE, "method", "subject"], decide(self.predictions, "window")
         groups, by_gesture = windows.groupby(keys, sort=False), accuracy(windows, [*keys, "gesture"])
@@ -115,20 +128,24 @@ class Results:
         table["balanced_accuracy"] = by_gesture.groupby(keys)["accuracy"].mean()
         table["trial_accuracy"] = accuracy(decide(self.predictions, "trial"), keys).set_index(keys)
         table["chance"], table["windows"] = 100 / groups["gesture"].nunique(), groups["decisions"].sum()
+        if len(self.commands):
+            table = table.join(control_scores(self.commands, keys).set_index(keys))
         # In the order in which the labels first appear.
         table = table.reset_index().sort_values(keys, key=lambda labels: pd.Series(pd.factorize(labels)[0]))
         table["leaks"] = table["protocol"].isin(self.leaky)
         return table.assign(simulated=table["condition"].isin(self.simulated)).reset_index(drop=True)
 
-    def compare(self, name: str) -> pd.DataFrame:
-        """The lead of one method over each ``rival``, in points of accuracy, paired by subject.
+    def compare(self, name: str, measure: str = "accuracy") -> pd.DataFrame:
+        """The lead of one method over each ``rival``, in a column of ``scores``, paired by subject.
 
         ``low`` and ``high`` are the ends of the 95% interval, and ``p`` is the t-test's. Both have
         Bonferroni's correction for the number of rivals, so the interval excludes zero just where p < 0.05.
         """
         if name not in (methods := self.scores["method"].unique()):
             raise InputError(f"There is no method {name!r} in these results. {suggest(name, methods)}")
-        if (leads := paired_leads(self.scores, name, CASE)).empty:
+        if measure not in (measured := self.scores.select_dtypes("float").dropna(axis=1, how="all").columns):
+            raise InputError(f"These results have no measure {measure!r}. {suggest(measure, measured)}")
+        if (leads := paired_leads(self.scores.assign(accuracy=self.scores[measure]), name, CASE)).empty:
             raise InputError(f"{name!r} has no rival in these results. Give evaluate at least two methods.")
         test = ["low", "high", "p"]
         table = leads.assign(**{name: leads[f"{name}_corrected"] for name in test})
@@ -142,8 +159,12 @@ class Results:
         return accuracy_by_case(self.scores)
 
     def __repr__(self) -> str:
-        means = self.scores.groupby([*CASE, "method"], sort=False)["accuracy"].mean().round(1)
-        return "\n".join(["Mean accuracy per window (%)", means.to_string(), *self.notes])
+        by_method = self.scores.groupby([*CASE, "method"], sort=False)
+        means, title = by_method["accuracy"].mean(), "Mean accuracy per window (%)"
+        if len(self.commands):
+            means = by_method[["accuracy", *MEASURES]].mean().dropna(axis=1, how="all")
+            title += ", and the commands: % of the gestures made, ms, and for each hour"
+        return "\n".join([title, means.round(1).to_string(), *self.notes])
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 from zlib import crc32
 
 import numpy as np
@@ -11,7 +11,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from myostudy.core.errors import InputError
 from myostudy.core.settings import Count, Settings
-from myostudy.core.trials import Signal, Trial
+from myostudy.core.trials import EVERYDAY, Signal, Trial
 from myostudy.study.settings import Protocol
 from myostudy.study.splits import Split
 
@@ -19,6 +19,7 @@ Decibels = Annotated[float, Field(ge=-100, le=100)]
 # The model may be re-centred on all test trials, adapt as they come, or be calibrated on the first of each
 # gesture, without or with their labels.
 Use = Literal["as trained", "recentred", "adapting", "calibrated", "labelled"]
+CommandRemedy = Literal["distance", "evidence", "strength", "confidence"]
 
 # A pure tone at the nominal frequency would be too easy for a notch.
 _DRIFT_HZ = 0.1
@@ -63,11 +64,22 @@ class Fault(Settings):
         return signal
 
 
+class Commands(Settings):
+    """How a method's decisions become commands. docs/commands.md describes each key."""
+
+    rest: str | None = "rest"
+    caution: NonNegativeFloat = 1.0
+    everyday: list[str] = Field(default_factory=list)
+    ignore: bool | Literal["others"] = True
+    remedies: list[CommandRemedy] = Field(default=list(get_args(CommandRemedy)))
+
+
 class Change(Fault):
     """A condition that suits any method."""
 
     channels: Annotated[list[int | str], Field(min_length=1)] | None = None
     train_trials: Count | None = None
+    commands: Commands | None = None
 
 
 class Condition(Change):
@@ -94,7 +106,9 @@ class Condition(Change):
             yield split
             return
         for _, trials in labels.iloc[split.test].groupby(self.placement, sort=False):
-            calibrates = ~trials.duplicated("gesture") & (self.use != "adapting")
+            calibrates = (
+                ~trials.duplicated("gesture") & (trials["gesture"] != EVERYDAY) & (self.use != "adapting")
+            )
             if calibrates.all():
                 raise InputError("a calibration needs two test trials of a gesture: one to be scored.")
             calibration, test = (np.array(trials.index[side]) for side in (calibrates, ~calibrates))

@@ -19,6 +19,7 @@ from myostudy.core.terminal import announce
 from myostudy.core.user_code import Failure, Fingerprint, pack, unpack
 from myostudy.datasets.source import Dataset
 from myostudy.datasets.store import Subject, Subjects
+from myostudy.study.commanding import Commanding
 from myostudy.study.methods import OnSignals, OnWindows
 from myostudy.study.scoring import Record, Task, score_tasks
 from myostudy.study.settings import HELD_OUT
@@ -36,7 +37,7 @@ JOB_CODE = [
     *["features", "classifiers", "study/conditions.py", "study/feature_table.py", "study/methods.py"],
     *["study/scoring.py", "study/splits.py", "study/trial_set.py"],
 ]
-DECODER_CODE = ["decoder", "study/remedied_lda.py"]
+DECODER_CODE = ["decoder", "study/commanding.py", "study/remedied_lda.py"]
 UNUSED_CODE = ["features/manual.py", "decoder/storage.py", "decoder/version1.py"]
 
 _NOTES = {
@@ -125,7 +126,7 @@ def _jobs(plan: Plan, prints: dict[int, Fingerprint], only: Mapping[str, str] | 
 
     def describe(task: Task) -> str:
         method = prints[id(task.method)]
-        with_decoder = isinstance(task.method, OnSignals | OnWindows) or bool(method.modules)
+        with_decoder = isinstance(task.method, OnSignals | OnWindows | Commanding) or bool(method.modules)
         settings = task.protocol.model_dump_json(), task.condition.model_dump_json()
         return str([FORMAT, code(with_decoder), method.digest, *settings])
 

@@ -20,6 +20,7 @@ from myostudy.core.lengths import to_samples
 from myostudy.core.settings import Choice
 from myostudy.core.trials import Signal, Trial
 from myostudy.decoder import Decoder
+from myostudy.decoder.stream import leads
 from myostudy.features import check_features
 from myostudy.signals.segments import Segments, cut_trial
 from myostudy.study.conditions import Condition
@@ -52,13 +53,14 @@ class Fitted(NamedTuple):
 class Outcome(NamedTuple):
     """For each scored window: its trial, its part and the predicted gesture, all as positions.
 
-    A rejected window has the position after the last gesture.
+    A rejected window has the position after the last gesture. For commands, ``lead`` says how sure each is.
     """
 
     trial: Indices
     part: Indices
     predicted: Indices
     facts: dict[str, Any]
+    lead: Signal | None = None
 
 
 @dataclass(frozen=True)
@@ -141,7 +143,7 @@ class OnFeatures:
                 part[np.isin(scored, train[model.validation_mask_])] = VALIDATION
             if model.tolerance is not None:
                 predicted[~model.accepts(X)] = len(trials.gesture_names)
-        return Outcome(table.trial_of_row[scored], part, predicted, facts)
+        return Outcome(table.trial_of_row[scored], part, predicted, facts, _lead(model, X, condition))
 
     @property
     def _cut(self) -> tuple[str, bool]:
@@ -196,9 +198,10 @@ class OnWindows:
         if not len((rows := split.of_rows(trial_of_row)).test):
             return None
         scored = _one_in(condition.stride, np.sort(rows.scored), trial_of_row)
-        predicted = _positions(model.predict(self._windows(trials, scored)), len(scored), gestures)
+        X = self._windows(trials, scored)
+        predicted = _positions(model.predict(X), len(scored), gestures)
         part = np.where(np.isin(scored, rows.test), TEST, TRAIN)
-        return Outcome(trial_of_row[scored], part, predicted, fitted.facts)
+        return Outcome(trial_of_row[scored], part, predicted, fitted.facts, _lead(model, X, condition))
 
     def _windows(self, trials: TrialSet, rows: Indices) -> Signal:
         trial_of_row, filtered, X = self.trial_of_row(trials), trials.filtered(self.filters), None
@@ -388,6 +391,13 @@ def _positions(answers: Any, count: int, gestures: Indices) -> Indices:
             f"got the shape {answers.shape}, with {answers.ravel()[:3].tolist()}."
         )
     return gestures[answers.astype(int)]
+
+
+def _lead(model: Any, X: Signal, condition: Condition) -> Signal | None:
+    """A classifier that gives no probabilities counts as always sure."""
+    if not condition.commands:
+        return None
+    return leads(model.predict_proba(X)) if hasattr(model, "predict_proba") else np.ones(len(X))
 
 
 def _adapting(model: Any, signals: list[Signal]) -> list[Any]:

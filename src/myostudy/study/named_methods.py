@@ -16,7 +16,9 @@ from myostudy.datasets.public import PublicDataset, find_dataset
 from myostudy.datasets.source import Dataset
 from myostudy.decoder import Decoder
 from myostudy.decoder.design import Design
-from myostudy.study.methods import OnFeatures, OnSignals
+from myostudy.study.commanding import Commanding
+from myostudy.study.conditions import Commands
+from myostudy.study.methods import OnFeatures, OnSignals, OnWindows
 from myostudy.study.settings import Method
 
 DECODER = "our decoder"
@@ -111,6 +113,9 @@ class SameWindows:
         }
         thinning = self.stride if is_slow else 1
         return OnFeatures.of(Method.model_validate(steps), thinning=thinning, few=_FEW_WINDOWS)
+
+    def commanding(self, method: OnFeatures | OnWindows | OnSignals, rules: Commands) -> Commanding:
+        return Commanding(method, self.window, self.step, rules.rest, tuple(rules.everyday))
 
     def decoder_and_baselines(self) -> dict[str, OnFeatures | OnSignals]:
         return {DECODER: self.decoder(), **{name: self.baseline(name) for name in BASELINES}}

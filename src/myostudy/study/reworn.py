@@ -1,5 +1,6 @@
 """The section ``reworn``: the decoder and the baselines on a new placement, each with the same remedies."""
 
+from collections.abc import Collection
 from functools import cache
 from itertools import product
 from typing import Annotated, Any, Literal, NamedTuple, Self
@@ -44,8 +45,8 @@ REMEDIES = {
 }
 
 
-class Reworn(Settings):
-    """One block of the section."""
+class Block(Settings):
+    """What the blocks of ``reworn`` and ``commands`` share: a public dataset, its split and its windows."""
 
     dataset: Dataset
     window: Time
@@ -53,17 +54,14 @@ class Reworn(Settings):
     held_out: HeldOut
     ring: bool = False
     placement: Literal["arm", "session"] | None = None
-    remedies: Annotated[list[str], Field(min_length=1)]
-    faults: dict[str, Fault] = Field(default_factory=lambda: {AS_RECORDED: Fault()}, min_length=1)
     design_data: dict[Label, list[str]] = Field(default_factory=dict)
 
-    @field_validator("remedies")
     @classmethod
-    def _are_known(cls, remedies: list[str]) -> list[str]:
-        for name in remedies:
-            if name not in REMEDIES:
-                raise ValueError(f"{name!r} is not a remedy. {suggest(name, REMEDIES)}")
-        return list(dict.fromkeys(remedies))
+    def all_of(cls, params: dict[str, Any], section: str) -> dict[str, Self]:
+        """Every block of a section, which may be absent."""
+        if not isinstance(blocks := params.get(section, {}), dict):
+            raise InputError(f"{section} must hold a block for each name; see docs/settings.md.")
+        return {name: validated(cls, block, f"{section}.{name}") for name, block in blocks.items()}
 
     @model_validator(mode="after")
     def _suits_its_data(self) -> Self:
@@ -82,6 +80,22 @@ class Reworn(Settings):
         """The window and the step in samples."""
         return to_samples(self.window, self.data.fs, "window", 8), to_samples(self.step, self.data.fs, "step")
 
+    @property
+    def windows(self) -> SameWindows:
+        return SameWindows(cleaning(self.data.mains), len(self.data.channels), *self.lengths, self.data.fs)
+
+
+class Reworn(Block):
+    """One block of the section."""
+
+    remedies: Annotated[list[str], Field(min_length=1)]
+    faults: dict[str, Fault] = Field(default_factory=lambda: {AS_RECORDED: Fault()}, min_length=1)
+
+    @field_validator("remedies")
+    @classmethod
+    def _are_known(cls, remedies: list[str]) -> list[str]:
+        return known_names(remedies, REMEDIES)
+
     def plan(self, read: Reader, name: str = "") -> Plan:
         """Each remedy under each fault. The fault is the condition, and the ``remedy`` a label of its own."""
         subjects, tasks, methods = read(self.dataset), [], cache(self._methods)
@@ -97,7 +111,7 @@ class Reworn(Settings):
         return [(subjects, tasks)]
 
     def _methods(self, reworn: bool, ring: bool) -> dict[str, Learner]:
-        windows = SameWindows(cleaning(self.data.mains), len(self.data.channels), *self.lengths, self.data.fs)
+        windows = self.windows
         if not reworn:
             return {**windows.decoder_and_baselines()}
         methods: dict[str, Learner] = {DECODER: windows.decoder(ring=ring, reworn=True)}
@@ -109,8 +123,8 @@ class Reworn(Settings):
         return methods
 
 
-def reworn_settings(params: dict[str, Any]) -> dict[str, Reworn]:
-    """Every block of the section, which may be absent."""
-    if not isinstance(section := params.get(SECTION, {}), dict):
-        raise InputError(f"{SECTION} must hold a block for each name; see docs/settings.md.")
-    return {name: validated(Reworn, block, f"{SECTION}.{name}") for name, block in section.items()}
+def known_names(names: list[str], remedies: Collection[str]) -> list[str]:
+    for name in names:
+        if name not in remedies:
+            raise ValueError(f"{name!r} is not a remedy. {suggest(name, remedies)}")
+    return list(dict.fromkeys(names))

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from myostudy.core.trials import LABELS
+from myostudy.study.commanding import Commanding
 from myostudy.study.conditions import Condition, trial_ranks
 from myostudy.study.methods import PARTS, Chosen, Fitted, Learner, OnSegments, OnSignals, Outcome
 from myostudy.study.settings import Protocol
@@ -27,7 +28,7 @@ class Task:
     """A method under a protocol and a condition. The ``labels`` name them, and change no result."""
 
     labels: dict[str, str]
-    method: Learner
+    method: Learner | Commanding
     protocol: Protocol
     condition: Condition = field(default_factory=Condition)
 
@@ -96,7 +97,7 @@ def _splits(task: Task, trials: TrialSet, tested: str | None, notes: dict[str, s
         untested = [name for code, name in enumerate(trials.gesture_names) if code not in gestures]
         if splits and untested:
             notes["untested"] = ", ".join(untested)
-    elif isinstance(task.method, OnSignals | Chosen):
+    elif isinstance(task.method, OnSignals | Chosen | Commanding):
         notes["whole_trials"] = ""
         return []
     else:

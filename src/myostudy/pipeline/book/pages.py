@@ -28,14 +28,14 @@ def write_pages(root: Path, pages: Path) -> None:
     reports, studies = root / "reports", read_params(root / "params.yaml")["studies"]
     steps = {name: found for name in studies if (found := sorted((reports / name).glob("0*.ipynb")))}
     chapters = _in_order(list(reports.glob("papers/*.ipynb")), " ".join(studies))
-    overall = _in_order(list(reports.glob("*.ipynb")), "summary head_to_head reworn")
+    overall = _in_order(list(reports.glob("*.ipynb")), "summary head_to_head reworn commands")
     if not (steps or chapters or overall):
         raise InputError(f"There is no executed notebook in {reports}. Run `dvc repro` first.")
 
     for path in chapters + overall:
         write_text(
             pages / path.relative_to(reports),
-            _notebook(path, show_code=path in chapters or path.stem == "reworn"),
+            _notebook(path, show_code=path in chapters or path.stem in ("reworn", "commands")),
         )
     findings = ""
     for name, paths in steps.items():
