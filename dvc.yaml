@@ -6,7 +6,9 @@
 
 vars:
   - do: python -m myostudy.pipeline
-  - reworn: {}  # So that the other stages run if params.yaml has no such section.
+  # So that the other stages run if params.yaml has no such sections.
+  - reworn: {}
+  - commands: {}
 
 stages:
   check:
@@ -107,6 +109,19 @@ stages:
         - work/code/training
       outs:
         - predictions/reworn/${key}: {cache: false, persist: true}
+
+  control:
+    foreach: ${commands}
+    do:
+      cmd: ${do} control ${key} predictions/commands/${key}
+      params:
+        - commands.${key}
+      deps:
+        - data  # Some datasets are read together with another.
+        - work/code/reading
+        - work/code/training
+      outs:
+        - predictions/commands/${key}: {cache: false, persist: true}
 
   preprocessing:
     foreach: ${studies}
@@ -272,3 +287,11 @@ stages:
     outs:
       - reports/reworn.ipynb: {cache: false}
       - reports/reworn: {cache: false}
+
+  commands:
+    cmd: ${do} run commands
+    params: [commands]
+    deps: [notebooks/commands.ipynb, predictions/commands, work/code/training, work/code/pages]
+    outs:
+      - reports/commands.ipynb: {cache: false}
+      - reports/commands: {cache: false}

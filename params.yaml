@@ -937,3 +937,13 @@ commands:
     remedies: [four in a row, confidence]
     cautions: [0.25]
     design_data: {subject: [minimal 0, minimal 1, minimal 2, minimal 3, minimal 4, minimal 5]}
+  unseen:
+    dataset:
+      path: data/kanoga_people
+      public: kanoga_people
+      gestures: [rest, wrist flexion, wrist extension, radial deviation, ulnar deviation, pronation, supination, hand close]
+      interval: [2 s, 3.5 s]
+    window: 250 ms
+    step: 25 ms
+    held_out: {kind: fixed, label: trial, test: [4, 5]}
+    remedies: [four in a row, confidence]

@@ -16,17 +16,20 @@ from threadpoolctl import threadpool_limits
 from myostudy import Decoder, InputError
 from myostudy.core.trials import Signal
 from myostudy.datasets.public import DATASETS, load_subject
+from myostudy.decoder import CommandStream, Stream
 
 DATA = Path(__file__).resolve().parents[1] / "data" / "3dc"
 
 
-def fit(subject: str, **options: bool) -> tuple[Decoder, float, Signal]:
+def fit(subject: str, ignore: str = "", **options: bool) -> tuple[Decoder, float, Signal]:
     """Return the decoder, the seconds that it took to fit, and a minute of other signal."""
     trials = load_subject("3dc", DATA, subject)
     training = [trial for trial in trials if trial.session == "train"]
     start = process_time()
     decoder = Decoder(fs=1000).set_params(**options)
-    decoder.fit([t.signal for t in training], [t.gesture for t in training])
+    everyday = [t.signal for t in training if t.gesture == ignore]
+    training = [trial for trial in training if trial.gesture != ignore]
+    decoder.fit([t.signal for t in training], [t.gesture for t in training], ignore=everyday)
     seconds = process_time() - start
     return decoder, seconds, np.vstack([t.signal for t in trials if t.session == "test"])[:60_000]
 
@@ -41,9 +44,20 @@ def stream_times(decoder: Decoder, signal: Signal, size: int, adapt: bool = Fals
     return np.array(times)
 
 
-def growth_kb(decoder: Decoder, minute: Signal, adapt: bool) -> float:
+def command_times(decoder: Decoder, signal: Signal, adapt: bool) -> Signal:
+    """Milliseconds for each window of a command stream."""
+    stream, times = decoder.commands("neutral", adapt), []
+    stream.push(signal[: decoder.window_])
+    for first in range(decoder.window_, len(signal), decoder.step_):
+        start = process_time()
+        stream.push(signal[first : first + decoder.step_])
+        times.append(1000 * (process_time() - start))
+    return np.array(times)
+
+
+def growth_kb(stream: Stream | CommandStream, minute: Signal) -> float:
     """Memory held after an hour of streaming, less that held after its first minute."""
-    stream, held = decoder.stream(adapt=adapt), np.zeros(60)
+    held = np.zeros(60)
     tracemalloc.start()
     for number in range(len(held)):
         for chunk in np.split(minute, 60):
@@ -94,8 +108,21 @@ def main() -> None:
     report_times("Streamed decision, pushed a sample at a time", stream_times(plain, signal, 1))
     plain.set_params(smoothing="bayes", reject=0.9)
     report_times("Streamed decision with fusion and rejection", stream_times(plain, signal, 25))
-    report("Memory gained in an hour of streaming", f"{growth_kb(plain, signal, False):.1f} kB")
-    report("The same, adapting, with `ring` and `reworn`", f"{growth_kb(ring, signal, True):.1f} kB")
+    report("Memory gained in an hour of streaming", f"{growth_kb(plain.stream(), signal):.1f} kB")
+    report(
+        "The same, adapting, with `ring` and `reworn`", f"{growth_kb(ring.stream(adapt=True), signal):.1f} kB"
+    )
+    # Supination stands in for everyday activity.
+    (worn, *_), (worn_ring, *_) = fit("1", "supination"), fit("1", "supination", ring=True, reworn=True)
+    report_times(
+        "A window of commands", command_times(plain.set_params(smoothing=None, reject=None), signal, False)
+    )
+    report_times("The same with `ignore`", command_times(worn, signal, False))
+    report_times("The same, adapting, with `ring` and `reworn`", command_times(worn_ring, signal, True))
+    report(
+        "Memory gained in an hour of those",
+        f"{growth_kb(worn_ring.commands('neutral', True), signal):.1f} kB",
+    )
 
 
 def run(benchmark: Callable[[], None]) -> None:

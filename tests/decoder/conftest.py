@@ -68,6 +68,11 @@ class Armband:
         return [self.trial(gesture, **placement) for gesture in gestures], list(gestures)
 
 
+@pytest.fixture(scope="session")
+def make_armband():
+    return Armband
+
+
 @pytest.fixture
 def armband():
     return Armband(seed=1)

@@ -45,8 +45,13 @@ def moved_to(old: Classifier, trials: Sequence[Signal], placement: Placement) ->
     return fitted.ignoring(ring.turned(old.everyday, turn) + shift)
 
 
-def find_placement(classifier: Classifier, means: Signal, codes: Codes | None) -> Placement:
-    """Try every turn on the mean features of the trials, and keep the one that fits them best."""
+def find_placement(
+    classifier: Classifier, means: Signal, codes: Codes | None, even: bool = True
+) -> Placement:
+    """Try every turn on the mean features of the trials, and keep the one that fits them best.
+
+    With no ``codes``, ``even`` expects about as many trials of each gesture.
+    """
     tolerance, examples = classifier.tolerance, classifier.examples
     scatter = linear_scatter(with_gains(examples, tolerance), classifier.codes, len(examples), tolerance.ring)
     root = cholesky(2 * TEMPERATURE * scatter, lower=True)
@@ -56,26 +61,26 @@ def find_placement(classifier: Classifier, means: Signal, codes: Codes | None) -
         return solve_triangular(root, rows.T, lower=True).T
 
     points, fits = whitened(means), []
+    share = -(-len(means) // classifier.templates.shape[1]) if even else len(means)
     for turn, templates in zip(tolerance.ring.turns, map(whitened, classifier.templates), strict=True):
         # The second start suits trials that hold every gesture, however far they have drifted.
         for start in (np.zeros(means.shape[1]), points.mean(axis=0) - templates.mean(axis=0)):
-            cost, shift, found = _match(points, templates, start, codes)
+            cost, shift, found = _match(points, templates, start, codes, share)
             fits.append((cost + _TURN * abs(turn), turn, shift, found))
     _, turn, shift, found = min(fits, key=lambda fit: fit[0])
     return Placement(float(turn), root @ shift, found)
 
 
 def _match(
-    points: Signal, templates: Signal, shift: Signal, known: Codes | None
+    points: Signal, templates: Signal, shift: Signal, known: Codes | None, share: int
 ) -> tuple[float, Signal, Codes]:
     """Name each point's gesture, then estimate the shift, and again. Return the cost that remains, too."""
-    gestures, share = len(templates), -(-len(points) // len(templates))
     for _ in range(_ROUNDS):
         codes = _assign(cdist(points - shift, templates, "sqeuclidean"), share) if known is None else known
         residuals, counts = points - templates[codes], np.bincount(codes)
         # Each gesture counts once, and one more stands for no shift at all.
         shift = (1 / counts[codes]) @ residuals / (np.count_nonzero(counts) + 1)
-    cost = np.sum((residuals - shift) ** 2) + len(points) / gestures * shift @ shift
+    cost = np.sum((residuals - shift) ** 2) + len(points) / len(templates) * shift @ shift
     return cost + _UNEVEN * np.maximum(counts - share, 0).sum(), shift, codes
 
 

@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from myostudy.core.errors import InputError
 from myostudy.core.trials import Signal
-from myostudy.decoder.gate import Likeness
-from myostudy.decoder.stream import LOST, NO_GESTURE, Stream
+from myostudy.decoder.stream import LOST, NO_GESTURE, Observed, Stream
 
 # A perfect window is worth 1 for each second. A command needs this much, and a window costs at most _AGAINST.
 _ENOUGH, _AGAINST = 0.075, -2
@@ -19,8 +18,11 @@ _ENOUGH, _AGAINST = 0.075, -2
 _REST_SECONDS, _OTHER_SECONDS = 0.25, 0.8
 # At these log odds against everyday activity, a window starts to count, and counts in full.
 _EVEN_ODDS, _CLEAR_ODDS = 1, 3
-# How fast a window loses its worth with a shortfall in power, and the shortfall at which a gesture is over.
-_STEEPNESS, _FADED = 2.4, 1.5
+# How fast a window loses its worth with a shortfall in power.
+_STEEPNESS = 2.4
+# The distance and the shortfall at which a window is not its gesture at all. If rest was not trained, nothing
+# else can tell that a gesture is over.
+_UNLIKE, _UNLIKE_IF_NO_REST = (3, 1.5), (2, 0.5)
 _ROUNDING = 1e-9
 
 
@@ -35,7 +37,7 @@ class Trigger:
     """Add up each gesture's evidence until it is enough, and then wait for that gesture to end."""
 
     def __init__(self, rest: int | None, seconds_per_window: float) -> None:
-        self._rest, self._seconds = rest, seconds_per_window
+        self.rest, self._seconds = rest, seconds_per_window
         self._sums: dict[int, float] = {}
         self.held, self._ending = NO_GESTURE, 0.0
 
@@ -44,7 +46,7 @@ class Trigger:
         if named == LOST:
             return self.release()
         gains = dict.fromkeys(self._sums, float(_AGAINST))
-        if named not in (NO_GESTURE, self._rest, self.held):
+        if named not in (NO_GESTURE, self.rest, self.held):
             gains[named] = evidence
         sums = {code: self._sums.get(code, 0) + self._seconds * gain for code, gain in gains.items()}
         self._sums = {code: min(total, _ENOUGH) for code, total in sums.items() if total > 0}
@@ -65,7 +67,7 @@ class Trigger:
         if named == self.held and evidence > _AGAINST:
             self._ending = max(0, self._ending - self._seconds / _REST_SECONDS)
         else:
-            self._ending += self._seconds / (_REST_SECONDS if named == self._rest else _OTHER_SECONDS)
+            self._ending += self._seconds / (_REST_SECONDS if named == self.rest else _OTHER_SECONDS)
         return self._ending >= 1 - _ROUNDING
 
 
@@ -92,11 +94,8 @@ class CommandStream:
         """Take (samples, channels), or one sample, and return the commands that are decided within it."""
         if not (seen := self._stream.observe(chunk)):
             return []
-        named, lead, likeness = seen
-        commands = []
-        for window in zip(
-            named.tolist(), evidence(named, lead, likeness, self._caution).tolist(), strict=True
-        ):
+        commands, worth = [], evidence(seen, self._caution, self._trigger.rest is not None)
+        for window in zip(seen.named.tolist(), worth.tolist(), strict=True):
             self._windows += 1
             commands += self._commands(self._trigger.step(*window))
         return commands
@@ -115,16 +114,16 @@ class CommandStream:
         return [Command(time, None if code == NO_GESTURE else self._gestures[code]) for code in codes]
 
 
-def evidence(named: NDArray[np.intp], lead: Signal, likeness: Likeness, caution: float) -> Signal:
-    """How much each window speaks for the gesture that was ``named``, by a ``lead`` in probability."""
-    distance, shortfall, odds = (table[np.arange(len(named)), np.maximum(named, 0)] for table in likeness)
+def evidence(seen: Observed, caution: float, has_rest: bool) -> Signal:
+    """How much each window speaks for the gesture that it was taken for."""
+    own = np.arange(len(seen.named)), np.maximum(seen.named, 0)
+    distance, shortfall, odds = (table[own] for table in seen.likeness)
     not_everyday = (odds - _EVEN_ODDS) / (_CLEAR_ODDS - _EVEN_ODDS)
-    worth = (
-        lead * np.exp(-_STEEPNESS * caution * shortfall) * np.minimum(1 - caution * distance, not_everyday)
-    )
+    closeness = np.minimum(1 - caution * distance, not_everyday)
+    worth = closeness * np.exp(-_STEEPNESS * caution * shortfall) * seen.lead
     # More caution must not end a held gesture sooner, or it would be commanded twice.
-    lenient = min(caution, 1)
-    unlike = (np.minimum(1 - lenient * distance, not_everyday) <= _AGAINST) | (lenient * shortfall > _FADED)
+    lenient, (far, faded) = min(caution, 1), _UNLIKE if has_rest else _UNLIKE_IF_NO_REST
+    unlike = (lenient * distance > far) | (lenient * shortfall > faded) | (not_everyday < _AGAINST)
     return np.where(unlike, _AGAINST, np.maximum(worth, _AGAINST / 2))
 
 

@@ -13,7 +13,7 @@ from myostudy.decoder.grid import mix
 from myostudy.decoder.guard import Guard, Mask, out_of_scale
 from myostudy.decoder.hum import HumDetector
 from myostudy.decoder.model import Model
-from myostudy.decoder.tangent import describe, find_dead, least_power, powers
+from myostudy.decoder.tangent import describe, find_dead, powers
 
 
 def sound_windows(model: Model, channels: Sequence[str], trials: Sequence[Signal], name: str) -> list[Signal]:
@@ -36,8 +36,7 @@ class Describer:
     def __init__(self, model: Model, channels: Sequence[str], step: int) -> None:
         self._model, self._step = model, step
         self._names, self._warned = list(compress(channels, model.front.used)), set[object]()
-        reference, least_raw = model.reference, model.limits.quietest**2
-        self._hum = HumDetector(model.front.fs, reference.power[0], least_power(reference), least_raw)
+        self._hum = HumDetector(model.front.fs, model.reference, model.limits)
         self.reset()
 
     def reset(self) -> None:

@@ -131,7 +131,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
         used = checks.usable_channels(trials, names)
         ring = self.ring and checks.usable_ring(used)
         everyday = checks.as_everyday(ignore, names, window)
-        trials, codes = without_gaps(trials, codes, fs, window)
+        trials, codes = without_gaps(trials, codes, fs, window, kept)
         model = fit_model(trials, codes, fs, window, used, self._design, ring=ring, reworn=self.reworn)
         if everyday:
             windows = np.concatenate(sound_windows(model, names, everyday, "ignore: recording"))

@@ -17,9 +17,13 @@ _FAR_FROM_ZERO = 10
 
 
 def without_gaps(
-    trials: Sequence[Signal], codes: Sequence[int], fs: float, window: int
+    trials: Sequence[Signal], codes: Sequence[int], fs: float, window: int, places: Sequence[int] = ()
 ) -> tuple[list[Signal], list[int]]:
-    """Return the sound stretches that hold a window, and the code of each. Warn of what is left out."""
+    """Return the sound stretches that hold a window, and the code of each. Warn of what is left out.
+
+    ``places`` are those of the trials in the user's list, if some have been left out of it already.
+    """
+    numbers = np.add(places or range(len(trials)), 1)
     repeats = [np.append(False, ~np.diff(trial, axis=0).any(axis=1)) for trial in trials]
     usual = {
         c: min(r[1:].mean() for r, own in zip(repeats, codes, strict=True) if own == c) for c in set(codes)
@@ -35,12 +39,12 @@ def without_gaps(
     ]
     if gone := set(codes) - {code for _, code in kept}:
         raise InputError(
-            f"Trial {list(codes).index(min(gone)) + 1} and all others of its gesture have no whole window "
-            "between their gaps, where every channel stands still. Record them again, without lost packets."
+            f"Trial {numbers[list(codes).index(min(gone))]} and all others of its gesture have no whole "
+            "window between their gaps, where every channel stands still. Record them again, without lost packets."
         )
     warnings.warn(
         f"The signal is lost for {sum(map(np.sum, lost)) / fs:.3g} s in {len(hurt)} of {len(trials)} trials, "
-        f"and those stretches were left out; the first is trial {hurt[0] + 1}.",
+        f"and those stretches were left out; the first is trial {numbers[hurt[0]]}.",
         UserWarning,
         stacklevel=3,
     )
@@ -51,8 +55,10 @@ def _lost(trial: Signal, repeats: Mask, usual_share: float, fs: float) -> Mask:
     lost, runs = np.zeros(len(trial), bool), _runs(repeats)
     for start, stop in runs[runs[:, 1] - runs[:, 0] >= least_repeats(fs)[1]]:
         around = np.append(repeats[max(1, start - _NEIGHBOURS) : start], repeats[stop : stop + _NEIGHBOURS])
-        share = max(usual_share, (around.sum() + 1) / (len(around) + 2))
-        lost[start - 1 : stop] = share ** (stop - start) < _CHANCE
+        is_lively = len(around) >= _NEIGHBOURS and not around.any()
+        share = max(0 if is_lively else usual_share, (around.sum() + 1) / (len(around) + 2))
+        # If samples repeat in this share of cases, the commonest value comes in about its square root.
+        lost[start - 1 : stop] = np.sqrt(share) ** (stop - start) < _CHANCE
     if (zeros := ~trial.any(axis=1)).any() and not zeros.all():
         others = trial[~zeros]
         lost |= zeros & (np.abs(others.mean(axis=0)) > _FAR_FROM_ZERO * others.std(axis=0)).any()

@@ -61,8 +61,8 @@ class Gate:
             unturned = features.copy()
             for turn in set(nearest) - {0}:
                 unturned[nearest == turn] = self._ring.turned(features[nearest == turn], -turn)
-            scores = self._with_everyday.scores(unturned)
-            odds = scores[:, :-1] - scores[:, -1:]
+            gestures, everyday = np.hsplit(self._with_everyday.scores(unturned), [len(self._reach)])
+            odds = gestures - everyday.max(axis=1, keepdims=True)
         shortfall = np.maximum(self._weak - levels[:, None], 0) / self._allowance
         return Likeness(by_turn.min(axis=1), shortfall, odds)
 
@@ -74,8 +74,10 @@ class Gate:
 
 
 def _with_everyday(old: Classifier) -> Classifier:
-    """A second classifier, so that the first decides as before. Everyday activity is its last class."""
+    """A second classifier, so that the first decides as before. Everyday activity has its last classes."""
     features = np.concatenate([old.examples, old.everyday])
-    codes = np.append(old.codes, np.full(len(old.everyday), old.codes.max() + 1))
+    # Activity is of many kinds. What looks like one gesture gets a class of its own.
+    kinds = np.unique(old.scores(old.everyday).argmax(axis=1), return_inverse=True)[1]
+    codes = np.append(old.codes, old.codes.max() + 1 + kinds)
     in_place = Tolerance(Ring(old.tolerance.ring.rolls[:1]), 0, old.tolerance.gains)
     return fit_classifier(features, codes, in_place, Design.landmarks, len(features) / 2)

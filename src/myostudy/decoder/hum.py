@@ -5,7 +5,8 @@ from scipy.linalg import orth
 
 from myostudy.core.trials import Signal
 from myostudy.decoder.design import Design
-from myostudy.decoder.guard import Mask
+from myostudy.decoder.guard import Limits, Mask
+from myostudy.decoder.tangent import Reference, least_power
 
 _SECONDS, _HARMONICS = 0.2, (1, 3, 5)
 # A loose channel is hum, but for this share of its power.
@@ -16,13 +17,9 @@ _SILENT, _STANDS_OUT = 0.3, 10
 
 
 class HumDetector:
-    """Each argument but ``fs`` is a power for each channel in training.
-
-    ``mean`` and ``least`` are of the cleaned signal, and ``least_raw`` includes whatever hum it had.
-    """
-
-    def __init__(self, fs: float, mean: Signal, least: Signal, least_raw: Signal) -> None:
-        self.span, self._mean, self._least, self._least_raw = round(_SECONDS * fs), mean, least, least_raw
+    def __init__(self, fs: float, reference: Reference, limits: Limits) -> None:
+        self.span, self._mean, self._least = round(_SECONDS * fs), reference.power[0], least_power(reference)
+        self._raw_powers = limits.quietest**2, limits.loudest**2
         phases = 2 * np.pi * np.outer(np.arange(self.span) / fs, _HARMONICS)
         waves = (np.hstack([np.cos(hz * phases), np.sin(hz * phases)]) for hz in Design.mains)
         self._bases = [orth(wave - wave.mean(axis=0), rcond=1e-6) for wave in waves]
@@ -35,5 +32,8 @@ class HumDetector:
         if not (hums := remainder < _REMAINDER * hum).any():
             return hums
         others = np.quantile(hum / self._mean, 0.5, axis=1, method="lower", keepdims=True) * self._mean
-        stands_out = hum > _STANDS_OUT * np.maximum(others, self._least_raw)
-        return hums & (stands_out | (remainder < _SILENT * self._least))
+        quietest, loudest = self._raw_powers
+        # The decoder has learnt to do with a channel that was far noisier than the others in training too.
+        is_new = (self._least < _STANDS_OUT * np.median(self._least)) | (hum > loudest)
+        stands_out = hum > _STANDS_OUT * np.maximum(others, quietest)
+        return hums & is_new & (stands_out | (remainder < _SILENT * self._least))

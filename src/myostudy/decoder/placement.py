@@ -42,6 +42,8 @@ def calibrate_model(
     front, old, windows = model.front, model.classifier, sound_windows(model, channels, trials, "Trial")
     means = np.array([trial.mean(axis=0) for trial in windows])
     placement = find_placement(old, means, None if codes is None else np.array(codes))
+    if codes is None and _doubt(old, means, placement, gestures):
+        placement = find_placement(old, means, None, even=False)
     if doubt := _doubt(old, means, placement, gestures):
         if codes is None:
             raise InputError(f"{doubt} Record one trial of each gesture, or give the trials' labels.")

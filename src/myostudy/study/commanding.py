@@ -8,19 +8,20 @@ import warnings
 from collections import deque
 from copy import copy
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+import pandas as pd
 from sklearn.base import clone
 
 from myostudy.core.errors import InputError, suggest
-from myostudy.core.trials import EVERYDAY, Trial
+from myostudy.core.trials import EVERYDAY, Signal, Trial
 from myostudy.decoder import Decoder
 from myostudy.decoder.commands import Trigger, evidence
 from myostudy.decoder.stream import LOST, NO_GESTURE, Observed
 from myostudy.study.conditions import Commands, Condition
 from myostudy.study.methods import TEST, Fitted, OnFeatures, OnSignals, OnWindows, Outcome
-from myostudy.study.splits import Split
+from myostudy.study.splits import Indices, Split
 from myostudy.study.trial_set import TrialSet
 
 _IN_A_ROW = 4
@@ -91,10 +92,9 @@ class Commanding:
             rows.append(self._summary(trial, seen[place], names, rules))
             start, stop = trial.active or (0, len(trial.signal))
             starts = self.step * np.arange(len(named))
-            within = named[
-                (starts >= start) & (starts + self.window <= stop) & (not self._is_everyday(trial))
-            ]
-            places, answers = [*places, *[place] * len(within)], [*answers, *codes[within]]
+            if not self._is_everyday(trial):
+                answers += codes[named[(starts >= start) & (starts + self.window <= stop)]].tolist()
+                places += [place] * (len(answers) - len(places))
         facts = fitted.facts | {"commands": {key: [row[key] for row in rows] for key in rows[0]}}
         return Outcome(np.array(places, int), np.full(len(places), TEST), np.array(answers, int), facts)
 
@@ -127,26 +127,22 @@ class Commanding:
                 )
         if isinstance(self.method, OnSignals):
             return seen
-        # The method answers with the codes of its lessons.
-        recoded, names = copy(trials), taught.lessons.gesture_names
-        recoded.gesture_names = names
-        recoded.gestures = np.array(
-            [names.index(t.gesture) if t.gesture in names else -1 for t in trials.trials]
-        )
-        outcome = trials.remember(
-            "named",
-            lambda: self.method.decide(taught.fitted, recoded, split, condition),
-            (taught, split.test.tobytes()),
-        )
-        assert outcome and outcome.lead is not None
-        named = np.where(outcome.predicted < len(names), outcome.predicted, NO_GESTURE)
-        rows = {place: outcome.trial == place for place in seen}
+        version = taught, split.test.tobytes()
+        own = trials.remember("named", lambda: self._named(taught, trials, split, condition), version)
         return {
-            place: Observed(
-                np.where(own.named == LOST, LOST, named[rows[place]]), outcome.lead[rows[place]], own.likeness
-            )
-            for place, own in seen.items()
+            place: Observed(np.where(named == LOST, LOST, own[place][0]), own[place][1], likeness)
+            for place, (named, _, likeness) in seen.items()
         }
+
+    def _named(
+        self, taught: Taught, trials: TrialSet, split: Split, condition: Condition
+    ) -> dict[int, tuple[Indices, Signal]]:
+        """The method's own gesture and lead for each window, in the codes of its lessons."""
+        recoded, names = copy(trials), pd.Index(taught.lessons.gesture_names)
+        recoded.gesture_names, recoded.gestures = list(names), names.get_indexer(trials.labels["gesture"])
+        trial, _, predicted, _, lead = cast(Any, self.method.decide(taught.fitted, recoded, split, condition))
+        named = np.where(predicted < len(names), predicted, NO_GESTURE)
+        return {place: (named[trial == place], lead[trial == place]) for place in split.test}
 
     def _gated(
         self, taught: Taught, trials: TrialSet, split: Split, condition: Condition, ignore: list[Trial]
@@ -186,17 +182,14 @@ class Commanding:
         unused = {"distance": "distance", "strength": "shortfall"}
         zeros = {field: 0 * likeness.distance for name, field in unused.items() if name not in rules.remedies}
         lead = lead if "confidence" in rules.remedies else np.ones(len(named))
-        worth = evidence(named, lead, likeness._replace(**zeros), rules.caution)
+        worth = evidence(Observed(named, lead, likeness._replace(**zeros)), rules.caution, rest is not None)
         trigger = Trigger(rest, self.step / trial.fs) if "evidence" in rules.remedies else InARow(rest)
         windows = enumerate(zip(named.tolist(), worth.tolist(), strict=True))
         fired = [(k, names[code]) for k, window in windows for code in trigger.step(*window) if code >= 0]
         onset = trial.active[0] if trial.active else 0
+        kind = "rest" if trial.gesture == self.rest else "gesture"
         return trial.labels | {
-            "kind": "everyday"
-            if self._is_everyday(trial)
-            else "rest"
-            if trial.gesture == self.rest
-            else "gesture",
+            "kind": "everyday" if self._is_everyday(trial) else kind,
             "seconds": len(trial.signal) / trial.fs,
             "windows": len(named),
             "gesture_windows": int(((named >= 0) & (named != rest)).sum()),
