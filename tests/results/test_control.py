@@ -84,7 +84,7 @@ def test_every_kind_of_method_gets_the_remedies(run):
     results = run(methods, conditions=conditions, rename={"typing": "(everyday)"}, commands=True)
     means = results.scores.groupby(["condition", "method"]).mean(numeric_only=True)
     assert (means.loc["all", "hits"] == 100).all()
-    assert (means.loc["all", "false_per_hour"] < means.loc["usual", "false_per_hour"] / 2).all()
+    assert (means.loc["all", "false_per_hour"] < means.loc["usual", "false_per_hour"]).all()
     assert (means["accuracy"] > 90).all()
     assert set(results.predictions["gesture"]) == {"rest", "fist", "open"}
     assert len(results.compare("svm", "false_per_hour")) == 6

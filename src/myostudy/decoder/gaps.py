@@ -40,7 +40,7 @@ def without_gaps(
     if gone := set(codes) - {code for _, code in kept}:
         raise InputError(
             f"Trial {numbers[list(codes).index(min(gone))]} and all others of its gesture have no whole "
-            "window between their gaps, where every channel stands still. Record them again, without lost packets."
+            "window between their gaps, where every channel stands still. Record them again."
         )
     warnings.warn(
         f"The signal is lost for {sum(map(np.sum, lost)) / fs:.3g} s in {len(hurt)} of {len(trials)} trials, "
