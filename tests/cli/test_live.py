@@ -136,3 +136,36 @@ def test_without_the_extra_a_command_says_what_to_install(monkeypatch, capsys, c
     monkeypatch.setitem(sys.modules, "pylsl", None)
     assert main(command.split()) == 2
     assert 'pip install ".[live]"' in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "flags", [["--seconds", 4], ["--adapt", "--caution", 0.7]], ids=["timed", "until silence"]
+)
+def test_replay_into_live_gives_the_commands_of_predict(lab, saved, arm, tmp_path, flags):
+    file, table = tmp_path / "take.csv", tmp_path / "p.csv"
+    signal = np.vstack([arm.signal_of(g, 500, seed=9) for g in ("rest", "fist", "rest", "=open, wide")])
+    np.savetxt(file, signal, delimiter=",", header="a,b,c", comments="")
+    options = ["--commands", *(flags if "--adapt" in flags else [])]
+    assert main(list(map(str, ["predict", saved, file, "--fs", 500, "--out", table, *options]))) == 0
+    replay = lab.run("replay", file, "--fs", 500)
+    replay.expect("Waiting")
+    live = lab.run("live", saved, "--commands", "--out", tmp_path / "l.csv", *flags)
+    if "--adapt" in flags:
+        live.expect("(no signal)")
+        assert (tmp_path / "l.csv").read_text() == table.read_text()
+    assert live.finish(SIGINT if "--adapt" in flags else None) == 0
+    assert (tmp_path / "l.csv").read_text() == table.read_text()
+    assert pd.read_csv(table)["gesture"].fillna("").tolist() == ["fist", "", "'=open, wide", ""]
+
+
+def test_a_gap_and_ctrl_c_end_a_command(lab, saved, arm, tmp_path):
+    np.save(tmp_path / "signal.npy", arm.signal_of("fist", 30_000, seed=9))
+    live, listener = lab.run("live", saved, "--commands", "--out", tmp_path / "l.csv"), lab.peer("listener")
+    lab.peer("amplifier", play=tmp_path / "signal.npy", gap=[600, 615])
+    for name in ("fist", "(none)", "fist"):
+        live.expect(f"s  {name}")
+    assert live.finish(SIGINT) == 0
+    listener.finish(SIGKILL)
+    rows = pd.read_csv(tmp_path / "l.csv").fillna("")
+    assert [json.loads(line)[0] for line in listener.lines[1:]] == list(rows["gesture"]) == 2 * ["fist", ""]
+    assert rows["time"][1] == 1.2

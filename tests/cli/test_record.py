@@ -108,3 +108,25 @@ def test_bad_names_are_refused(lab, tmp_path, flags, message):
     record = lab.run("record", "--out", tmp_path / "out", *flags)
     assert record.finish() == 2
     assert message in record.text
+
+
+def test_everyday_activity_is_recorded_across_a_gap_and_train_finds_it(lab, arm, tmp_path, capsys):
+    amplifier, out = lab.peer("amplifier"), tmp_path / "out"
+    follow(lab.run("record", "--gestures", "rest", "fist", "--out", out, "--trials", 1, *BRIEF), amplifier)
+    amplifier.finish(SIGKILL)
+    np.save(tmp_path / "day.npy", arm.signal_of("=open, wide", 30_000, seed=3))
+    record = lab.run("record", "--everyday", 4, "--rest", 0, "--out", out)
+    lab.peer("amplifier", play=tmp_path / "day.npy", gap=[1700, 1720])
+    assert record.finish() == 0
+    lengths = [len(read_recording(file).signal) for file in out.glob("1/everyday-*.csv")]
+    assert (len(lengths), sum(lengths)) == (2, 2000)
+
+    assert main(["train", str(out), "--out", str(tmp_path / "mine.npz")]) == 0
+    told = capsys.readouterr()
+    assert "2 gestures (fist, rest)" in told.out and "ignores 4 s" in told.out and not told.err
+
+
+def test_there_must_be_something_to_record(lab, tmp_path):
+    record = lab.run("record", "--out", tmp_path)
+    assert record.finish() == 2
+    assert "Give --gestures, or --everyday" in record.text

@@ -191,3 +191,47 @@ def test_predict_decodes_the_whole_of_an_annotated_file(decoder, session, tmp_pa
     decoder.save(tmp_path / "decoder.npz")
     assert main(["predict", str(tmp_path / "decoder.npz"), str(tmp_path / "take.edf")]) == 0
     assert len(capsys.readouterr().out.splitlines()) == 1 + 31
+
+
+def test_predict_gives_the_commands_of_the_stream_and_ends_the_last(predict, saved, make_trials, tmp_path):
+    fist, point, rest = make_trials(seed=1, each=1)[0]
+    signal, stream = np.vstack([rest, fist, rest, point]), Decoder.load(saved).commands("NA", caution=0.8)
+    rows, _ = predict(write(tmp_path / "take.csv", signal), "--commands", "--rest", "NA", "--caution", 0.8)
+    assert [name for _, name in rows] == ["gesture", "'=1+1", "", "007", ""]
+    assert [float(time) for time, _ in rows[1:]] == [c.time for c in stream.push(signal) + stream.reset()]
+    assert "NA" in [name for _, name in predict(tmp_path / "take.csv", "--commands", "--rest", "")[0]]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--commands"], "none is called 'rest'. Name one of '007', '=1+1', 'NA' with --rest"),
+        (["--caution", 2], "--caution has no effect without --commands"),
+        (["--rest", "NA"], "--rest has no effect without --commands"),
+        (["--commands", "--rest", "NA", "--caution", "nan"], "caution must be a number"),
+    ],
+)
+def test_bad_options_of_commands_are_named(saved, folder, capsys, flags, message):
+    assert run("predict", saved, next(folder.iterdir()), *flags) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_train_ignores_files_in_any_order_of_channels_and_unit(folder, saved, make_trials, tmp_path, capsys):
+    typing, other = (make_trials(seed, 8000, 1)[0][0] * [1, 1.3, 0.8, 1] for seed in (1, 2))
+    file = write(tmp_path / "typing.csv", 1000 * typing[:, ::-1], "dcba", "uV")
+    assert run("train", folder, *PATTERN, "--ignore", file, "--out", tmp_path / "worn.npz") == 0
+    assert "ignores 8 s" in capsys.readouterr().out
+    plain, worn = (Decoder.load(path).commands("NA", caution=0.3) for path in (saved, tmp_path / "worn.npz"))
+    assert (len(plain.push(other)), len(worn.push(other))) == (1, 0)
+
+
+def test_an_unfit_file_to_ignore_is_named(folder, make_trials, tmp_path, capsys):
+    signal = make_trials()[0][0]
+    for file, message in {
+        write(tmp_path / "slow.csv", signal, fs=500): "slow.csv has a sampling rate of 500 Hz",
+        write(tmp_path / "faint.csv", signal / 1e4): "faint.csv has no window to learn from",
+        tmp_path / "absent.csv": "absent.csv",
+        next(folder.iterdir()): "is also among the trials",
+    }.items():
+        assert run("train", folder, *PATTERN, "--ignore", file, "--out", tmp_path / "worn.npz") == 2
+        assert message in capsys.readouterr().err

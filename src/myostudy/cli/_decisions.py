@@ -1,18 +1,17 @@
-"""What ``predict`` and ``live`` share: the decoder's options, its input, and its decisions as rows."""
+"""What ``predict`` and ``live`` share: the decoder's options, and its decisions or commands as rows."""
 
 import argparse
 import re
-from collections.abc import Callable, Sequence
+from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from myostudy.core.errors import InputError
 from myostudy.core.files import spreadsheet_text
-from myostudy.core.terminal import warn
 
 if TYPE_CHECKING:
     from myostudy.core.trials import Signal
-    from myostudy.decoder import Decoder
+    from myostudy.decoder import Command, CommandStream, Decoder
 
 COLUMNS = ("time", "gesture", "confidence")
 
@@ -24,6 +23,18 @@ def add_decoder_options(parser: argparse.ArgumentParser) -> None:
     add("--history", type=int, metavar="N", help="the windows that smoothing combines (default: 5)")
     add("--reject", type=float, metavar="P", help="leave the gesture empty below this confidence, 0 to 1")
     add("--adapt", action="store_true", help="find the placement of the electrodes as the signal goes on")
+    add(
+        "--commands",
+        action="store_true",
+        help="give one command for each gesture, and an empty one at its end",
+    )
+    add("--rest", metavar="NAME", help='the gesture that is no command, or "" for none (default: rest)')
+    add(
+        "--caution",
+        type=float,
+        metavar="C",
+        help="above 1, fewer false commands and more missed (default: 1)",
+    )
 
 
 def load_decoder(arguments: argparse.Namespace) -> "Decoder":
@@ -37,52 +48,67 @@ def load_decoder(arguments: argparse.Namespace) -> "Decoder":
     return decoder
 
 
-def as_in_training(
-    decoder: "Decoder", source: str, fs: float, found: Sequence[str], units: Sequence[str]
-) -> "Callable[[Signal], Signal]":
-    """Return what gives a signal the order of channels and the unit of training, or say how it differs."""
-    from myostudy.decoder.checks import check_same_rate, numbered
+class Answer(NamedTuple):
+    """A decision, or a command, which has no confidence. ``end`` counts the samples up to it."""
 
-    check_same_rate(fs, decoder.fs_, source)
-    trained = decoder.channels_
-    if len(found) != len(trained):
+    end: int
+    gesture: object
+    confidence: float | None = None
+
+    @property
+    def name(self) -> str:
+        return "" if self.gesture is None else str(self.gesture)
+
+
+class Answers:
+    """A decision for each window of a signal, or with ``--commands`` its commands."""
+
+    def __init__(self, decoder: "Decoder", arguments: argparse.Namespace) -> None:
+        self._decoder, self._stream = decoder, decoder.stream(adapt=arguments.adapt)
+        self._commands = _command_stream(decoder, arguments)
+        self.fs, self.columns = decoder.fs_, COLUMNS[:2] if self._commands else COLUMNS
+        self.restart(0)
+
+    def restart(self, sample: int = 0) -> list[Answer]:
+        """The signal breaks off, and goes on at this sample. Return the command that ends a held gesture."""
+        self._stream.reset()
+        ended = self._timed(self._commands.reset()) if self._commands else []
+        self._start, self._ends = sample, count(sample + self._decoder.window_, self._decoder.step_)
+        return ended
+
+    def push(self, signal: "Signal") -> list[Answer]:
+        if self._commands:
+            return self._timed(self._commands.push(signal))
+        return [
+            Answer(next(self._ends), *decision) for decision in zip(*self._stream.decode(signal), strict=True)
+        ]
+
+    def row(self, answer: Answer) -> list[str]:
+        # A label such as -1 is no formula.
+        cell = answer.name if re.fullmatch(r"-\d+", answer.name) else spreadsheet_text(answer.name)
+        confidence = [] if answer.confidence is None else [f"{answer.confidence:.4f}"]
+        return [str(round(answer.end / self.fs, 6)), cell, *confidence]
+
+    def _timed(self, commands: "list[Command]") -> list[Answer]:
+        return [Answer(self._start + round(time * self.fs), gesture) for time, gesture in commands]
+
+
+def _command_stream(decoder: "Decoder", arguments: argparse.Namespace) -> "CommandStream | None":
+    if not arguments.commands:
+        for name in ("rest", "caution"):
+            if getattr(arguments, name) is not None:
+                raise InputError(f"--{name} has no effect without --commands. Add that.")
+        return None
+    gestures = {str(gesture): gesture for gesture in decoder.classes_.tolist()}
+    if (rest := "rest" if arguments.rest is None else arguments.rest) and rest not in gestures:
         raise InputError(
-            f"{source} has {len(found)} channel(s) ({', '.join(found)}), but the decoder was trained on "
-            f"{len(trained)} ({', '.join(trained)}). Choose the same ones with --channels."
+            f"--commands needs to know which gesture is rest, and none is called {rest!r}. Name one of "
+            f'{", ".join(map(repr, gestures))} with --rest, or give --rest "" if rest was not trained.'
         )
-    factors = {unit: _factor(unit, decoder.unit_, source) for unit in dict.fromkeys(units)}
-    order, scale = list(range(len(found))), [factors[unit] for unit in units]
-    if set(found) == set(trained):
-        order = [found.index(name) for name in trained]
-    elif trained != numbered(len(trained)):
-        warn(
-            [f"{source}: the channels {', '.join(found)} are taken for {', '.join(trained)}, in that order."]
-        )
-    return lambda signal: (signal * scale)[:, order]
-
-
-def _factor(unit: str, trained: str, source: str) -> float:
-    from myostudy.readers.units import volts
-
-    if not unit or not trained or unit == trained:
-        return 1
-    size, trained_size = volts(unit), volts(trained)
-    if not size or not trained_size:
-        raise InputError(
-            f"{source} is in {unit}, but the decoder was trained in {trained}. Export it in that unit."
-        )
-    if size != trained_size:
-        warn([f"{source}: the values are converted from {unit} to {trained}, as in training."])
-    return size / trained_size
-
-
-def row(seconds: float, gesture: object, confidence: float) -> list[str]:
-    text = "" if gesture is None else str(gesture)
-    # A label such as -1 is no formula.
-    cell = text if re.fullmatch(r"-\d+", text) else spreadsheet_text(text)
-    return [str(round(seconds, 6)), cell, f"{confidence:.4f}"]
+    caution = 1 if arguments.caution is None else arguments.caution
+    return decoder.commands(gestures.get(rest), arguments.adapt, caution=caution)
 
 
 def is_table(path: Path) -> bool:
     with path.open("rb") as file:
-        return file.readline(100).strip() == ",".join(COLUMNS).encode()
+        return file.readline(100).strip() in (",".join(COLUMNS[:n]).encode() for n in (2, 3))

@@ -58,9 +58,10 @@ def add_folder_options(parser: argparse.ArgumentParser) -> None:
     _add(parser, _FOLDER)
 
 
-def dataset_options(arguments: argparse.Namespace) -> dict[str, Any]:
+def dataset_options(arguments: argparse.Namespace, of_folder: bool = True) -> dict[str, Any]:
     """The options that were given, as plain values under the keys of ``dataset``."""
-    given = {key: value for key in _FOLDER if (value := getattr(arguments, key, None)) is not None}
+    keys = _FOLDER if of_folder else _FILE
+    given = {key: value for key in keys if (value := getattr(arguments, key, None)) is not None}
     if "rename" in given:
         given["rename"] = _new_names(given["rename"])
     return given

@@ -8,11 +8,11 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
-from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-from myostudy.cli._decisions import COLUMNS, add_decoder_options, as_in_training, is_table, load_decoder, row
+from myostudy.cli._decisions import Answer, Answers, add_decoder_options, is_table, load_decoder
+from myostudy.cli._inputs import Training
 from myostudy.cli._lsl import add_stream_options, at_least, load_pylsl
 from myostudy.cli.train import check_out
 from myostudy.core.terminal import plain_warnings, status_line
@@ -20,16 +20,6 @@ from myostudy.core.terminal import plain_warnings, status_line
 if TYPE_CHECKING:
     from myostudy.cli._lsl.receiver import Receiver
     from myostudy.core.trials import Signal
-    from myostudy.decoder import Decoder
-
-
-class Decision(NamedTuple):
-    """``seconds`` counts from the first sample, and ``stamp`` is that of the window's last."""
-
-    seconds: float
-    gesture: object
-    confidence: float
-    stamp: float
 
 
 def add_parser(commands: Any) -> None:
@@ -55,13 +45,13 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.out:
         check_out(arguments.out, [arguments.decoder], is_table)
     decoder = load_decoder(arguments)
-    decoder.stream()  # Refuses bad options before the search.
+    answers = Answers(decoder, arguments)  # Refuses bad options before the search.
     # This comes first, so that a listener can connect before any decision.
     identity = f"{DECISIONS} {(arguments.stream or '').encode(errors='replace').hex()}"
     markers = pylsl.StreamOutlet(pylsl.StreamInfo(DECISIONS, "Markers", 1, 0, "string", identity))
     receiver = Receiver(arguments.stream, arguments.channels)
     names, units = zip(*((channel.name, channel.unit) for channel in receiver.channels.values()), strict=True)
-    convert = as_in_training(decoder, str(receiver), receiver.fs, names, units)
+    convert = Training.of(decoder).converter(str(receiver), receiver.fs, names, units)
     # A closed terminal, or `kill`, must end it as tidily as Ctrl-C does.
     for number in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
         signal.signal(number, signal.default_int_handler)
@@ -70,50 +60,56 @@ def run(arguments: argparse.Namespace) -> None:
         # A device must not be left holding the last gesture. liblsl drops what it has not yet sent.
         stack.callback(time.sleep, 0.2)
         stack.callback(markers.push_sample, [""])
-        write, display = _table(arguments.out, stack), stack.enter_context(status_line())
-        for decision in _decisions(receiver, convert, decoder, arguments):
-            name = "" if decision is None or decision.gesture is None else str(decision.gesture)
-            markers.push_sample([name], decision.stamp if decision else pylsl.local_clock())
-            if decision:
-                write(row(*decision[:3]))
-                display(f"{decision.seconds:8.3f} s  {decision.confidence:4.0%}  {name or '(none)'}")
+        write, display = _table(arguments.out, answers, stack), stack.enter_context(status_line())
+        stack.callback(lambda: [write(answer) for answer in answers.restart()])
+        for answer, stamp in _listen(receiver, convert, answers, arguments):
+            if answer or not arguments.commands:
+                markers.push_sample([answer.name if answer else ""], stamp or pylsl.local_clock())
+            if answer:
+                write(answer)
+                sure = "" if answer.confidence is None else f"{answer.confidence:4.0%}  "
+                display(f"{answer.end / decoder.fs_:8.3f} s  {sure}{answer.name or '(none)'}")
             else:
                 display("(no signal)")
 
 
-def _decisions(
+def _listen(
     receiver: "Receiver",
     convert: "Callable[[Signal], Signal]",
-    decoder: "Decoder",
+    answers: Answers,
     arguments: argparse.Namespace,
-) -> Iterator[Decision | None]:
-    """Yield None once wherever the signal breaks off."""
-    stream, ends, is_flowing = decoder.stream(adapt=arguments.adapt), count(), False
+) -> Iterator[tuple[Answer | None, float | None]]:
+    """Yield each answer with the stamp of its last sample, and None once wherever the signal breaks off."""
+    is_flowing = was_ended = False
     # By then all of those seconds have come, unless the source has stopped.
     deadline = time.monotonic() + arguments.seconds + 1
+    last = arguments.seconds * answers.fs + 1e-6
     while time.monotonic() < deadline:
         for piece in receiver.pull():
-            if not piece.follows_on:
-                stream.reset()
-                ends = count(piece.start + decoder.window_, decoder.step_)
-                yield from [None] * is_flowing
-                is_flowing = False
-            for gesture, confidence, end in zip(*stream.decode(convert(piece.samples)), ends, strict=False):
-                if end / decoder.fs_ > arguments.seconds:
-                    return
+            if was_ended or not piece.follows_on:
+                yield from (
+                    (answer, None) for answer in [*answers.restart(piece.start), *[None] * is_flowing]
+                )
+                is_flowing = was_ended = False
+            kept = int(min(max(last - piece.start, 0), len(piece.samples)))
+            for answer in answers.push(convert(piece.samples[:kept])):
                 is_flowing = True
-                yield Decision(end / decoder.fs_, gesture, confidence, piece.stamps[end - piece.start - 1])
+                yield answer, piece.stamps[answer.end - piece.start - 1]
+            if kept < len(piece.samples):
+                return
+            is_flowing |= arguments.commands and bool(kept)
         if receiver.silent_for and is_flowing:
-            is_flowing = False
-            yield None
+            # A device must not go on holding a gesture while nothing is heard.
+            is_flowing, was_ended = False, arguments.commands
+            yield from ((answer, None) for answer in [*(answers.restart() if was_ended else []), None])
 
 
-def _table(path: Path | None, stack: ExitStack) -> Callable[[list[str]], object]:
+def _table(path: Path | None, answers: Answers, stack: ExitStack) -> Callable[[Answer], object]:
     """Each row is written at once, so that none is lost however the command ends."""
     if path is None:
-        return lambda cells: None
+        return lambda answer: None
     path.parent.mkdir(parents=True, exist_ok=True)
     file = stack.enter_context(path.open("w", buffering=1, encoding="utf-8", newline=""))
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(COLUMNS)
-    return writer.writerow
+    writer.writerow(answers.columns)
+    return lambda answer: writer.writerow(answers.row(answer))

@@ -4,29 +4,29 @@ import argparse
 import csv
 import io
 import sys
-from itertools import count, groupby
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from myostudy.cli._decisions import COLUMNS, add_decoder_options, as_in_training, is_table, load_decoder, row
+from myostudy.cli._decisions import Answers, add_decoder_options, is_table, load_decoder
+from myostudy.cli._inputs import Training
 from myostudy.cli._options import add_file_options, dataset_options
 from myostudy.cli.train import check_out
-from myostudy.core.errors import InputError, blaming
+from myostudy.core.errors import blaming
 from myostudy.core.files import write_text
-from myostudy.core.lengths import POOR_CLOCK
-from myostudy.core.terminal import plain_warnings, warn
+from myostudy.core.terminal import plain_warnings
 
 if TYPE_CHECKING:
     from myostudy.core.trials import Signal
     from myostudy.decoder import Decoder
-    from myostudy.readers import Recording
 
 
 def add_parser(commands: Any) -> None:
     parser = commands.add_parser(
         "predict",
         help="apply a saved decoder to a recording",
-        description="Write the time, gesture and confidence of each window of a recording as CSV.",
+        description="Write the time, gesture and confidence of each window of a recording as CSV, "
+        "or its commands.",
         epilog="For example: myostudy predict decoder.npz session.csv --out gestures.csv",
     )
     add = parser.add_argument
@@ -51,9 +51,10 @@ def run(arguments: argparse.Namespace) -> None:
     decoder = load_decoder(arguments)
     if arguments.calibrate:
         decoder = _calibrated(decoder, arguments)
-    recording, signal = _read(arguments.file, decoder, arguments)
+    answers = Answers(decoder, arguments)
+    _, trials = Training.of(decoder).read(arguments.file, **dataset_options(arguments))
     with plain_warnings(lambda message: f"{arguments.file}: {message}"):
-        text = _table(decoder, _trials(recording, signal, decoder.window_, arguments.file), arguments.adapt)
+        text = _table(answers, trials)
     if arguments.out:
         write_text(arguments.out, text)
     else:
@@ -61,20 +62,12 @@ def run(arguments: argparse.Namespace) -> None:
         sys.stdout.buffer.flush()
 
 
-def _read(file: Path, decoder: "Decoder", arguments: argparse.Namespace) -> "tuple[Recording, Signal]":
-    from myostudy.readers import read_recording
-
-    recording = read_recording(file, **dataset_options(arguments))
-    warn(recording.warnings)
-    return recording, _as_in_training(recording, decoder, file)
-
-
 def _calibrated(decoder: "Decoder", arguments: argparse.Namespace) -> "Decoder":
     """The labels are used if every file has them."""
     trials, labels = [], []
     for file in arguments.calibrate:
-        recording, signal = _read(file, decoder, arguments)
-        for start, trial in _trials(recording, signal, decoder.window_, file).items():
+        recording, stretches = Training.of(decoder).read(file, **dataset_options(arguments))
+        for start, trial in stretches.items():
             names = (
                 [None] * len(trial) if recording.labels is None else recording.labels[start:][: len(trial)]
             )
@@ -89,42 +82,10 @@ def _calibrated(decoder: "Decoder", arguments: argparse.Namespace) -> "Decoder":
         )
 
 
-def _as_in_training(recording: "Recording", decoder: "Decoder", file: Path) -> "Signal":
-    from myostudy.decoder.checks import check_same_rate
-
-    # --fs can mend a poor clock, but must not hide a recording at another rate.
-    if recording.file_fs and abs(recording.file_fs / decoder.fs_ - 1) > POOR_CLOCK:
-        check_same_rate(recording.file_fs, decoder.fs_, str(file))
-    units = [recording.unit] * len(recording.channels)
-    signal = as_in_training(decoder, str(file), recording.fs, recording.channels, units)(recording.signal)
-    if len(signal) < decoder.window_:
-        raise InputError(
-            f"{file} has {len(signal)} samples, fewer than the decoder's window of {decoder.window_}. "
-            "Give a longer recording."
-        )
-    return signal
-
-
-def _trials(recording: "Recording", signal: "Signal", window: int, file: Path) -> "dict[int, Signal]":
-    """The file's stretches by their first sample, so that no window joins two."""
-    trials = {span.start: signal[span.start : span.stop] for span in recording.stretches}
-    long = {start: trial for start, trial in trials.items() if len(trial) >= window}
-    if not long:
-        raise InputError(
-            f"Every trial in {file} is shorter than the decoder's window of {window} samples. Check --axes."
-        )
-    if short := len(trials) - len(long):
-        warn([f"{file}: {short} trial(s) are shorter than the decoder's window, and left out."])
-    return long
-
-
-def _table(decoder: "Decoder", trials: "dict[int, Signal]", adapt: bool) -> str:
-    text, stream = io.StringIO(), decoder.stream(adapt=adapt)
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(COLUMNS)
+def _table(answers: Answers, trials: "dict[int, Signal]") -> str:
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    writer.writerow(answers.columns)
     for start, signal in trials.items():
-        stream.reset()
-        ends = count(start + decoder.window_, decoder.step_)
-        for end, gesture, confidence in zip(ends, *stream.decode(signal), strict=False):
-            writer.writerow(row(end / decoder.fs_, gesture, confidence))
+        writer.writerows(map(answers.row, answers.restart(start) + answers.push(signal)))
+    writer.writerows(map(answers.row, answers.restart()))
     return text.getvalue()

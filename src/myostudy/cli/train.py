@@ -7,12 +7,14 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from myostudy.cli._inputs import Training
 from myostudy.cli._options import add_folder_options, dataset_options
 from myostudy.core.errors import InputError
+from myostudy.core.lengths import to_samples
 from myostudy.core.terminal import plain_warnings, show, warn
 
 if TYPE_CHECKING:
-    from myostudy.core.trials import Trial
+    from myostudy.core.trials import Signal, Trial
     from myostudy.datasets.source import Source
 
 
@@ -31,41 +33,92 @@ def add_parser(commands: Any) -> None:
     add("--step", type=_length, default="25 ms", help="time between decisions (default: '25 ms')")
     add("--ring", action="store_true", help="the channels lie in order, evenly around the arm")
     add("--reworn", action="store_true", help="the electrodes will be put on anew with no calibration")
+    add(
+        "--ignore",
+        type=Path,
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="FILE",
+        help="recordings of everyday activity, which is to give no commands",
+    )
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
     from myostudy.decoder import Decoder
 
-    trials = _read(arguments)
+    trials, recorded = _read(arguments)
     first = trials[0]
     decoder = Decoder(
         first.fs, arguments.window, arguments.step, ring=arguments.ring, reworn=arguments.reworn
     )
+    training = Training(
+        first.fs, first.channels, first.unit, to_samples(arguments.window, first.fs, "window")
+    )
+    everyday = _everyday(recorded, training, arguments)
     with plain_warnings(lambda message: _name_trial(message, trials)):
-        decoder.fit(
-            [trial.signal for trial in trials],
-            [trial.gesture for trial in trials],
-            channels=first.channels,
-            unit=first.unit,
-        )
+        try:
+            decoder.fit(
+                [trial.signal for trial in trials],
+                [trial.gesture for trial in trials],
+                channels=first.channels,
+                unit=first.unit,
+                ignore=[signal for _, signal in everyday],
+            )
+        except InputError as error:
+            named = re.sub(r"^ignore: recording (\d+)", lambda m: everyday[int(m[1]) - 1][0], str(error))
+            raise InputError(_name_trial(named, trials)) from None
     decoder.save(arguments.out)
     show(
         f"Saved {arguments.out}: {len(decoder.classes_)} gestures ({', '.join(decoder.classes_)}) "
         f"from {len(trials)} trials, {len(first.channels)} channel(s) at {first.fs:g} Hz."
     )
+    if everyday:
+        show(
+            f"It ignores {sum(len(signal) for _, signal in everyday) / first.fs:.0f} s of everyday activity."
+        )
 
 
-def _read(arguments: argparse.Namespace) -> "list[Trial]":
+def _everyday(
+    recorded: "list[Trial]", training: Training, arguments: argparse.Namespace
+) -> "list[tuple[str, Signal]]":
+    """The name and the signal of each stretch to ignore: those in the folder, then those of --ignore."""
+    found = [(str(trial), trial.signal) for trial in recorded if len(trial.signal) >= training.window]
+    if short := len(recorded) - len(found):
+        warn([f"{short} recording(s) of everyday activity are shorter than the window, and left out."])
+    options = dataset_options(arguments, of_folder=False)
+    for file in arguments.ignore:
+        try:
+            _, stretches = training.read(file, **options)
+        except InputError:
+            # With no gesture in it, the file may well lack the others' column of labels.
+            if options.get("label_column") is None:
+                raise
+            _, stretches = training.read(file, **options | {"label_column": None})
+        found += [(f"--ignore {file}", signal) for signal in stretches.values()]
+    return found
+
+
+def _read(arguments: argparse.Namespace) -> "tuple[list[Trial], list[Trial]]":
+    """The trials of gestures, and those of everyday activity."""
     from myostudy.core.settings import validated
-    from myostudy.datasets.source import Dataset, Source
+    from myostudy.core.trials import EVERYDAY
+    from myostudy.datasets.source import Source, Uncut
     from myostudy.signals.envelopes import is_envelope
 
-    dataset = validated(Dataset, {"path": str(arguments.folder), **dataset_options(arguments)}, "dataset")
+    dataset = validated(Uncut, {"path": str(arguments.folder), **dataset_options(arguments)}, "dataset")
     source = Source(dataset, Path())
-    check_out(arguments.out, source.listing.paths, _is_decoder)
-    trials = source.pooled()
-    warn(_notes(source, trials, arguments.out))
+    check_out(arguments.out, [*source.listing.paths, *arguments.ignore], _is_decoder)
+    ignored = {file.resolve() for file in arguments.ignore}
+    for path in (path for path in source.listing.paths if path.resolve() in ignored):
+        raise InputError(
+            f"--ignore {path} is also among the trials in {arguments.folder}. Move it out, or leave --ignore "
+            f"off and mark its gesture with --rename 'NAME={EVERYDAY}'."
+        )
+    pooled = source.pooled()
+    trials = [trial for trial in pooled if trial.gesture != EVERYDAY]
+    warn(_notes(source, trials, {arguments.out.resolve(), *ignored}))
     if not trials:
         raise InputError(f"No sample in {arguments.folder} is marked with a gesture. Check --label-column.")
     if dataset.signal == "envelope" or (dataset.signal is None and is_envelope(trials)):
@@ -74,7 +127,7 @@ def _read(arguments: argparse.Namespace) -> "list[Trial]":
             "which the decoder's high-pass would erase. Train on raw EMG, or use `myostudy analyze`, "
             "which takes envelopes. If this is raw EMG, give --signal raw."
         )
-    return trials
+    return trials, [trial for trial in pooled if trial.gesture == EVERYDAY]
 
 
 def check_out(out: Path, inputs: Iterable[Path], is_earlier_output: Callable[[Path], bool]) -> None:
@@ -101,11 +154,11 @@ def _length(text: str) -> int | str:
     return int(text) if text.isdecimal() else text
 
 
-def _notes(source: "Source", trials: "list[Trial]", out: Path) -> Iterable[str]:
+def _notes(source: "Source", trials: "list[Trial]", own: set[Path]) -> Iterable[str]:
     from myostudy.datasets.notes import spelling_notes
 
     yield from source.reading_notes + spelling_notes(trial.labels for trial in trials)
-    if missed := [path for path in source.listing.missed if path.name != out.name]:
+    if missed := [path for path in source.listing.missed if (source.folder / path).resolve() not in own]:
         yield f"{len(missed)} file(s) do not match the pattern and were left out, such as {missed[0]}."
     if len(source.subjects) > 1:
         yield (
@@ -116,4 +169,6 @@ def _notes(source: "Source", trials: "list[Trial]", out: Path) -> Iterable[str]:
 
 def _name_trial(message: str, trials: "list[Trial]") -> str:
     """The decoder knows a trial only by its place in the list."""
-    return re.sub(r"(?<=the first is )trial (\d+)", lambda match: str(trials[int(match[1]) - 1]), message)
+    return re.sub(
+        r"(?:(?<=the first is )t|^T)rial (\d+)", lambda match: str(trials[int(match[1]) - 1]), message
+    )

@@ -15,7 +15,7 @@ from myostudy.cli._lsl.receiver import Piece, Receiver
 from myostudy.core.errors import InputError
 from myostudy.core.files import write_text
 from myostudy.core.terminal import show, status_line, warn
-from myostudy.core.trials import Signal, Trial
+from myostudy.core.trials import EVERYDAY, Signal, Trial
 from myostudy.readers import read_recording
 from myostudy.readers.text.recorded import is_recorded, trial_text
 from myostudy.readers.units import volts
@@ -27,6 +27,8 @@ _CHECK_SECONDS, _CLIPPED_PERCENT = 0.5, 1
 # At an armband's rate, half a second holds too few samples to show clipping.
 _CHECKED_SAMPLES = 1000
 _ATTEMPTS, _PATIENCE_SECONDS = 3, 10
+# Everyday activity is saved in files of this length at most, so that a break or Ctrl-C loses little.
+_FILE_SECONDS = 30
 
 
 class Session:
@@ -46,12 +48,36 @@ class Session:
         try:
             with status_line() as display:
                 for gesture in order:
-                    signal = self._trial(gesture, f"[{saved + 1}/{len(order)}]", seconds, rest, display)
-                    text = trial_text(signal, self._receiver.fs, self._channels, gesture)
-                    write_text(self._free_path(gesture), text)
+                    self._save(
+                        self._trial(gesture, f"[{saved + 1}/{len(order)}]", seconds, rest, display), gesture
+                    )
                     saved += 1
         finally:
-            show(f"Saved {saved} of {len(order)} trials in {self._folder}.")
+            if order:
+                show(f"Saved {saved} of {len(order)} trials in {self._folder}.")
+
+    def record_everyday(self, seconds: float, rest: float) -> None:
+        """Whatever came before a break is kept, if it lasts a second."""
+        fs, saved, failed = self._receiver.fs, 0, 0
+        wanted, second = round(seconds * fs), round(fs)
+        size = math.ceil(wanted / math.ceil(seconds / _FILE_SECONDS))
+        show("Next, do what you do all day: type, write, walk, use a phone. Mean no gesture.")
+        try:
+            with status_line() as display:
+                self._wait(rest + _REACTION_SECONDS)
+                while wanted - saved >= second:
+                    display(f"NOW go about your day: up to {(wanted - saved) / fs:.0f} s to go")
+                    while not self._pull():
+                        pass
+                    signal = self._take(min(size, wanted - saved))
+                    failed = failed + 1 if len(signal) < second else 0
+                    if failed == _ATTEMPTS:
+                        raise self._keeps_breaking()
+                    if not failed:
+                        self._save(signal, EVERYDAY)
+                        saved += len(signal)
+        finally:
+            show(f"Saved {saved / fs:.0f} of {seconds:g} s of everyday activity in {self._folder}.")
 
     def _trial(
         self, gesture: str, progress: str, seconds: float, rest: float, display: Callable[[str], None]
@@ -64,10 +90,13 @@ class Session:
                 self._wait(min(1, rest - left + 1))
             display(f"{progress} NOW hold: {gesture}")
             self._wait(_REACTION_SECONDS)
-            if (signal := self._take(round(seconds * self._receiver.fs))) is not None:
+            if len(signal := self._take(samples := round(seconds * self._receiver.fs))) == samples:
                 return signal
             warn(["The signal broke off in this trial, so it is not saved."])
-        raise InputError(
+        raise self._keeps_breaking()
+
+    def _keeps_breaking(self) -> InputError:
+        return InputError(
             f"{self._receiver} broke off in {_ATTEMPTS} trials in a row. Check its connection and its "
             "declared rate, and that it sends more than twice a second."
         )
@@ -77,12 +106,13 @@ class Session:
         while time.monotonic() < end:
             self._pull()
 
-    def _take(self, samples: int) -> Signal | None:
-        parts: list[Signal] = []
+    def _take(self, samples: int) -> Signal:
+        """So many samples, or fewer if the signal breaks off."""
+        parts = [self._recent[:0]]
         while sum(map(len, parts)) < samples:
             pieces = self._pull()
             if self._receiver.silent_for or not all(piece.follows_on for piece in pieces):
-                return None
+                break
             parts += [piece.samples for piece in pieces]
         return np.concatenate(parts)[:samples]
 
@@ -124,8 +154,10 @@ class Session:
                     f"{earlier} has another rate, unit or channels than this stream. Give another --out."
                 )
 
-    def _free_path(self, gesture: str) -> Path:
-        """The gesture's own name stands inside the file."""
-        stem = re.sub(r"\W+", "_", gesture.encode()[:100].decode(errors="ignore"))
+    def _save(self, signal: Signal, gesture: str) -> None:
+        """Under the next free number. The gesture's own name stands inside the file."""
+        name = "everyday" if gesture == EVERYDAY else gesture.encode()[:100].decode(errors="ignore")
+        stem = re.sub(r"\W+", "_", name)
         paths = (self._folder / f"{stem}-{number}.csv" for number in count(1))
-        return next(path for path in paths if not (path.exists() or path.is_symlink()))
+        free = next(path for path in paths if not (path.exists() or path.is_symlink()))
+        write_text(free, trial_text(signal, self._receiver.fs, self._channels, gesture))
