@@ -904,7 +904,7 @@ commands:
              39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, from 40 s]
     placement: session
     placements: [none, turns, adapting, labelled]
-    remedies: [everyday activity]
+    remedies: [four in a row, everyday activity]
     design_data: {subject: [1, 2, 3, 4, 5]}
   ninapro:
     dataset: {path: data/ninapro_db5, public: ninapro_db5}

@@ -66,3 +66,26 @@ def test_the_readme_says_level_where_the_head_to_head_does(readme, root):
         " and ".join(table[per_window & (table["decoder_is"] == s)]["dataset"]) for s in ("ahead", "level")
     )
     assert f"ahead of the best baseline on {ahead}, and **level** with it on {level}" in readme
+
+
+def test_the_figures_on_commands_are_those_reported(readme, root):
+    remedies = pd.read_csv(root / "reports/commands/remedies.csv", index_col=[0, 1])
+    later = pd.read_csv(root / "reports/commands/later.csv", index_col=[0, 1])
+    table = remedies[["hits_percent", "false_per_hour"]]
+    rows = ["four in a row", "confidence", "everyday activity", "other activities"]
+    text = readme[readme.index("| Four windows in a row") : readme.index("## Test a method")]
+    figures = [float(figure) for figure in re.findall(r"\d+(?:\.\d)?(?![\d]| s)", text)]
+    day_2 = later.loc["none", "day 2"], later.loc["labelled", "day 2"]
+    reported = [
+        *table.loc["all"].loc[rows].to_numpy().flat,
+        *table.loc["the rest"].loc[rows[1:3]].to_numpy().flat,
+    ]
+    reported += [day_2[0]["hits_percent"], day_2[0]["four_in_a_row_hits_percent"], day_2[1]["hits_percent"]]
+    assert figures == pytest.approx(reported, abs=0.6)
+
+
+def test_the_example_of_commands_gives_what_it_says(root, capsys):
+    exec(re.search(r"```python\n(.*?)```", (root / "docs/commands.md").read_text("utf-8"), re.DOTALL)[1], {})
+    *commands, last = capsys.readouterr().out.splitlines()
+    assert [line.split()[1] for line in commands] == ["fist", "None", "open"]
+    assert last == "[Command(time=10.0, gesture=None)]"

@@ -14,7 +14,7 @@ from myostudy.datasets.public import DATASETS, check_digest, load_subject, tree_
 # The subject with which each archive begins, and its number of files.
 FIRST = {"khushaba": ("1", 60), "3dc": ("1", 88), "wyoflex": ("10", 72)}
 FIRST |= {"ciil": ("shift 0", 65), "kanoga_days": ("1", 320), "kanoga_people": ("1", 110)}
-FIRST |= {"ninapro_db5": ("1", 1)}
+FIRST |= {"ninapro_db5": ("1", 1), "disco_gestures": ("1", 600), "disco_activities": ("1", 5)}
 
 
 @pytest.fixture(scope="module")
@@ -94,6 +94,25 @@ def test_the_digest_is_that_of_the_documented_command(tmp_path):
     assert subprocess.check_output(command, shell=True, cwd=tmp_path, text=True).split()[0] == tree_digest(
         tmp_path
     )
+
+
+def test_a_brief_gesture_is_the_loudest_half_second_of_its_file(unpacked):
+    folder = unpacked("disco_gestures")
+    cut, uncut = (load_subject("disco_gestures", folder, "1", uncut=uncut) for uncut in (False, True))
+    place = [(t.session, t.gesture, t.trial) for t in cut].index(("position 2", "hand open", "48"))
+    whole = np.loadtxt(folder / "S1/positions/2/R_2_C_5_EMG.csv", delimiter=",")
+    np.testing.assert_array_equal(uncut[place].signal, whole)
+    assert np.square(cut[place].signal).sum() == max(
+        np.square(whole[i : i + 100]).sum() for i in range(len(whole))
+    )
+    assert (len(cut), {len(t.signal) for t in cut if t.gesture != "rest"}) == (600, {100})
+
+
+def test_an_activity_is_split_and_loses_its_clock(unpacked):
+    folder = unpacked("disco_activities")
+    first, later = (t.signal for t in load_subject("disco_activities", folder, "1") if t.gesture == "type")
+    whole = np.loadtxt(folder / "DiscoDataset/S1/ADL/type_EMG.csv", delimiter=",")[:, 1:]
+    assert np.array_equal(first, whole[:6000]) and np.array_equal(later, whole[8000:])
 
 
 def test_an_absent_dataset_or_subject_names_the_remedy(tmp_path):

@@ -33,6 +33,15 @@ def test_version_2_still_opens_and_predicts_the_same():
     assert (decoder.ring, decoder.reworn, decoder.channels_) == (True, True, ("a", "b", "c", "d"))
 
 
+def test_version_3_still_opens_and_gives_the_same_commands():
+    """The signal is simulated: rest, a fist, activity that was learnt as ``ignore``, and an open hand."""
+    decoder = Decoder.load(SAVED / "version3.npz")
+    with np.load(SAVED / "version3_expected.npz") as expected:
+        assert decoder.predict_proba(expected["signal"]) == pytest.approx(expected["probabilities"], abs=1e-7)
+        times, gestures = zip(*decoder.commands().push(expected["signal"]), strict=True)
+        assert (list(times), gestures) == (expected["times"].tolist(), ("fist", None, "open"))
+
+
 def test_version_1_refuses_lost_signal_calibrates_and_is_saved_anew(tmp_path):
     decoder = Decoder.load(SAVED / "version1.npz")
     with pytest.warns(UserWarning, match="signal is lost"):

@@ -64,6 +64,7 @@ MOVED = {
         **{"datasets": {"khushaba": {"held_out": FIRST_TWO}}, "delays": ["400 ms"], "snr_db": [5]},
     },
     "reworn": {"subject": 9, "window": "300 ms"},
+    "commands": {"subject": 7, "activity": "walk", "caution": 0.5},
     "your_method": {"dataset": "kanoga_days", "subjects": [2, 3], "window": "300 ms", "step": "200 ms"},
     "papers/islam": {
         **{"subject": 6, "gesture": "ring", "number": 4, "window": 128, "components": 4},
@@ -236,6 +237,18 @@ def test_the_head_to_head(moved):
     assert set(page.table["delay"]["delay_ms"]) == {400}
     faults = ["none", "noise at 5 dB", "hum at 5 dB", "dead electrode"]
     assert page.table["disturbances"]["simulated_disturbance"].unique().tolist() == faults
+
+
+def test_the_chapter_on_commands(moved, committed):
+    page = moved(
+        "commands", "disco_gestures", "disco_activities", "ninapro_db5", "3dc", "ciil", "kanoga_people"
+    )
+    found = re.search(r"caution of 0.5, subject 7 gets ([\d.]+)% hits and ([\d.]+) false", page.text)
+    usual = committed("commands/remedies_by_subject").query("subject == 7 and remedy == 'everyday activity'")
+    assert float(found[1]) > usual["hits"].item()
+    assert float(found[2]) >= usual["false_per_hour"].item()
+    by_hand = page.table["by_hand"]["false_per_hour"]
+    assert by_hand.iloc[-1] < by_hand.iloc[0] / 10
 
 
 def test_the_chapter_on_reworn_electrodes(moved, clone, committed):

@@ -28,7 +28,7 @@ def write(*folder):
 real_check = check
 def check():
     real_check()
-    write("predictions", "head_to_head"), write("predictions", "reworn")
+    write("predictions", "head_to_head"), write("predictions", "reworn"), write("predictions", "commands")
 check_file = lambda path: None
 head_to_head_comparisons = lambda params: {}
 read = partial(write, "work", "trials")
@@ -58,7 +58,14 @@ class Project:
 
     def write_params(self, params):
         YAML().dump(
-            {"format": 1, "simulations": {}, "head_to_head": {"datasets": {}}, "reworn": {}, **params},
+            {
+                "format": 1,
+                "simulations": {},
+                "head_to_head": {"datasets": {}},
+                "reworn": {},
+                "commands": {},
+                **params,
+            },
             self.root / "params.yaml",
         )
 
@@ -77,6 +84,7 @@ class Project:
         self.write_notebook("summary", SUMMARY)
         self.write_notebook("head_to_head", "pass")
         self.write_notebook("reworn", "pass")
+        self.write_notebook("commands", "pass")
         shutil.copytree(
             Path(myostudy.__file__).parent,
             self.root / "src/myostudy",

@@ -124,7 +124,7 @@ def test_the_check_notes_every_setting_for_the_chapters(empty, monkeypatch):
 
 
 NOTEBOOKS = {"preprocessing", "segmentation", "feature_sweep", "classifiers", "statistics", "report"}
-NOTEBOOKS |= {"summary", "head_to_head", "reworn"}
+NOTEBOOKS |= {"summary", "head_to_head", "reworn", "commands"}
 TRAINING = {"sweep", "rivals", "readings"}
 LOGIC = ("\nfrom ", "\nEDITED = 1\nfrom ")
 
@@ -145,7 +145,7 @@ LOGIC = ("\nfrom ", "\nEDITED = 1\nfrom ")
         ),
         ({"signals/checks.py": ("They are kept", "They stay")}, {"preprocessing", "report"}),
         ({"readers/table.py": LOGIC}, {"read", "readings"}),
-        ({"decoder/model.py": LOGIC}, TRAINING | {"reworn"}),
+        ({"decoder/model.py": LOGIC}, TRAINING | {"reworn", "commands"}),
         ({"features/amplitude.py": LOGIC}, TRAINING | NOTEBOOKS),
         ({"results/verdicts.py": LOGIC}, NOTEBOOKS),
     ],

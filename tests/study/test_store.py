@@ -17,6 +17,7 @@ from myostudy.notebook import open_study
 from myostudy.pipeline import stages, verify
 from myostudy.pipeline.inputs import settings_checksums
 from myostudy.study import engine
+from myostudy.study.commands import Worn
 from myostudy.study.comparisons import rivals_plan, sweep_plan
 from myostudy.study.head_to_head import head_to_head_comparisons
 from myostudy.study.project import Project
@@ -125,6 +126,9 @@ def test_all_the_code_that_a_job_runs_is_in_its_key(root, study_of, simulate):
         Reworn(**block | {"remedies": list(REMEDIES), "faults": {"turned": {"turn": 1}}}).plan(
             lambda _: subjects
         ),
+        Worn(
+            **params["commands"]["ninapro"] | {"held_out": block["held_out"], "rest": "point", "cautions": []}
+        ).plan(lambda _: subjects),
     ]
     files, package, trials = set(), Path(myostudy.__file__).parent, subjects.of("1")
 
@@ -141,7 +145,7 @@ def test_all_the_code_that_a_job_runs_is_in_its_key(root, study_of, simulate):
     assert all(hasattr(record, "counts") for record in records)
     ran = {Path(file).relative_to(package).as_posix() for file in files if Path(file).is_relative_to(package)}
     keyed = source_code._read(engine.JOB_CODE + engine.DECODER_CODE, engine.UNUSED_CODE)
-    assert {"decoder/tracker.py", "classifiers/network.py", "study/remedied_lda.py"} < ran
+    assert {"decoder/tracker.py", "classifiers/network.py", "study/remedied_lda.py", "decoder/gate.py"} < ran
     # These only check settings, which are in the key as they come out.
     assert ran - set(keyed) <= {"study/settings.py", "core/errors.py", "core/user_code.py"}
 

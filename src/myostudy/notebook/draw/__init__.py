@@ -2,6 +2,7 @@
 
 from myostudy.notebook.draw.diagrams import network, steps
 from myostudy.notebook.draw.of_audit import accuracy_by_subject, audit, open_choices, rates_by_gesture
+from myostudy.notebook.draw.of_commands import control_by, hits_against, hits_by_session
 from myostudy.notebook.draw.of_comparisons import (
     accuracy_by_condition,
     accuracy_by_delay,
@@ -42,9 +43,12 @@ __all__ = [
     "audit",
     "before_and_after",
     "confusions",
+    "control_by",
     "cuts",
     "filter_gains",
     "grids",
+    "hits_against",
+    "hits_by_session",
     "learning_curves",
     "legend",
     "mains_hum",
