@@ -38,7 +38,7 @@ def test_version_3_still_opens_and_gives_the_same_commands():
     decoder = Decoder.load(SAVED / "version3.npz")
     with np.load(SAVED / "version3_expected.npz") as expected:
         assert decoder.predict_proba(expected["signal"]) == pytest.approx(expected["probabilities"], abs=1e-7)
-        times, gestures = zip(*decoder.commands().push(expected["signal"]), strict=True)
+        times, gestures = zip(*decoder.commands(caution=0.3).push(expected["signal"]), strict=True)
         assert (list(times), gestures) == (expected["times"].tolist(), ("fist", None, "open"))
 
 

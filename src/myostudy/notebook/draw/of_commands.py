@@ -1,5 +1,7 @@
 """Figures of control. Each takes a row for each subject's scores, as ``CommandTables.scores`` gives them."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -23,7 +25,7 @@ def control_by(scores: pd.DataFrame, row: str, title: str) -> Figure:
             wide, places + offsets(len(wide), 0.2)[:, None], s=9, color=GREEN, alpha=0.5, linewidth=0
         )
         panel.plot(wide.mean(), places, "o", color=GREEN, markersize=8, markeredgecolor="white")
-        for place, mean in zip(places, wide.mean(), strict=True):
+        for place, mean in enumerate(wide.mean()):
             panel.text(
                 1.01, place, f"{mean:.1f}", transform=panel.get_yaxis_transform(), va="center", color=INK
             )
@@ -43,7 +45,7 @@ def hits_against(scores: pd.DataFrame, measure: str) -> Figure:
     for panel, remedy in zip(axes, remedies, strict=True):
         for method, marker in zip(methods, MARKERS, strict=False):
             curve, shade = means.loc[remedy, method], colours.get(method, colour(BEST_BASELINE))
-            look = {"color": shade, "zorder": 3 if method == DECODER else 2}
+            look: dict[str, Any] = {"color": shade, "zorder": 3 if method == DECODER else 2}
             panel.plot(curve[measure], curve["hits"], marker=marker, markersize=3.5, label=method, **look)
             for points, symbol in [
                 (curve[curve["is_usual"] > 0], marker),
