@@ -172,7 +172,7 @@ def _step_class() -> type:
     from myostudy.core.files import write_text
     from myostudy.datasets.store import Subjects
     from myostudy.notebook import Page, open_study, say
-    from myostudy.results.tables import TABLES, Results
+    from myostudy.results.tables import Results
     from myostudy.study.settings import read_params
 
     class Step(Page):
@@ -219,7 +219,8 @@ def _step_class() -> type:
             self.keep(**tables, notes=pd.DataFrame({"note": pd.array(results.notes, dtype=str)}))
 
         def results_of(self, notebook: str) -> Results:
-            tables = {name: self.load(f"{self.study}/{notebook}", name) for name in (*TABLES, "notes")}
+            stored = ("predictions", "fits", "curves", "choices", "variants", "notes")
+            tables = {name: self.load(f"{self.study}/{notebook}", name) for name in stored}
             return Results(notes=tables.pop("notes")["note"].tolist(), **tables)
 
         def write_json(self, path: Path, content: dict[str, Any]) -> None:
