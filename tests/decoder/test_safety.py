@@ -1,4 +1,4 @@
-"""Faults in training, calibration and use that would each turn rest into a gesture. All are simulated."""
+"""Faults in training, calibration and use that would each turn rest into a gesture."""
 
 import warnings
 
