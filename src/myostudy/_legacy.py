@@ -219,6 +219,7 @@ def _step_class() -> type:
             self.keep(**tables, notes=pd.DataFrame({"note": pd.array(results.notes, dtype=str)}))
 
         def results_of(self, notebook: str) -> Results:
+            # Release 0.1 stored only these tables.
             stored = ("predictions", "fits", "curves", "choices", "variants", "notes")
             tables = {name: self.load(f"{self.study}/{notebook}", name) for name in stored}
             return Results(notes=tables.pop("notes")["note"].tolist(), **tables)
