@@ -62,7 +62,7 @@ def test_every_classifier_meets_the_same_windows(study_of, simulate):
     )
     assert windows.shape == (6, 5)
     assert (windows == 17).all(axis=None)
-    assert results.notes == ["our decoder learns from whole trials, so it is left out of shuffled_windows."]
+    assert results.notes == ["our decoder needs whole trials, so it is left out of shuffled_windows."]
 
 
 def test_the_training_trials_choose_the_informative_level(study_of, simulate):

@@ -57,12 +57,12 @@ def filled(model: Any, **values: Any) -> Any:
 
 
 def make_preparation(
-    channel_of_column: Sequence[int], channels: str, scaling: str, components: int | str
+    channel_of_column: Sequence[int], channels: str, scaling: str, components: int | str, count: int = 1
 ) -> Pipeline:
-    """Channel choice, scaling and PCA, as far as the settings ask for them."""
+    """The choice of ``count`` channels, scaling and PCA, as far as the settings ask for them."""
     steps: list[tuple[str, object]] = []
     if channels == "best":
-        steps.append(("channel", BestChannel(channel_of_column)))
+        steps.append(("channel", BestChannel(channel_of_column, count)))
     if scaling != "none":
         steps.append(("scaling", _SCALERS[scaling]()))
     if isinstance(components, int):

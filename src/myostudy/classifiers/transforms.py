@@ -60,21 +60,26 @@ class TangentVectors(TransformerMixin, BaseEstimator):
 class BestChannel(TransformerMixin, BaseEstimator):
     """Keep the columns of the channel on which LDA does best in three folds of the training trials.
 
+    Up to ``count``, the channel that adds most to those joins them, one at a time.
     ``channel_of_column`` gives each column's channel, and ``trials`` in ``fit`` each row's trial.
     """
 
-    def __init__(self, channel_of_column: Sequence[int] = (0,)) -> None:
+    def __init__(self, channel_of_column: Sequence[int] = (0,), count: int = 1) -> None:
         self.channel_of_column = channel_of_column
+        self.count = count
 
     def fit(self, X: Matrix, y: NDArray[Any], trials: NDArray[np.intp]) -> Self:
         channels = np.asarray(self.channel_of_column)
         folds = _deal_trials(y, trials)
-        scores = {int(c): _accuracy(X[:, channels == c], y, folds) for c in np.unique(channels)}
-        self.channel_ = max(scores, key=scores.__getitem__)
+        self.channels_, left = list[int](), np.unique(channels).tolist()
+        while left and len(self.channels_) < self.count:
+            scores = [_accuracy(X[:, np.isin(channels, [*self.channels_, c])], y, folds) for c in left]
+            self.channels_.append(left.pop(int(np.argmax(scores))))
+        self.channel_ = self.channels_[0]
         return self
 
     def transform(self, X: Matrix) -> Matrix:
-        return X[:, np.asarray(self.channel_of_column) == self.channel_]
+        return X[:, np.isin(self.channel_of_column, self.channels_)]
 
 
 def _deal_trials(y: NDArray[Any], trials: NDArray[np.intp]) -> NDArray[np.intp]:

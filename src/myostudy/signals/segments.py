@@ -9,7 +9,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal import hilbert
 
 from myostudy.core.lengths import to_samples
-from myostudy.core.settings import CheckedLength, Settings
+from myostudy.core.settings import CheckedLength, Count, Settings
 from myostudy.core.trials import Signal
 
 _SHORTEST_WHOLE_TRIAL = 16
@@ -20,11 +20,14 @@ class Segments(Settings):
     window: CheckedLength | None = None
     step: CheckedLength | None = None
     decide_per: Literal["window", "trial"] = "window"
+    vote: Count = 1
 
     @model_validator(mode="after")
     def _has_a_length(self) -> Self:
         if self.kind != "trial" and self.window is None:
             raise ValueError(f"kind {self.kind!r} needs a window, such as '250 ms'.")
+        if self.kind != "windows" and self.vote > 1:
+            raise ValueError(f"kind {self.kind!r} gives a trial one segment, so vote must be 1.")
         return self
 
 

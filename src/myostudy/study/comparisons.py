@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from myostudy.core.errors import InputError, blaming
+from myostudy.study.conditions import Condition
 from myostudy.study.engine import AS_RECORDED, Plan, Reader
 from myostudy.study.methods import Chosen, learner
 from myostudy.study.scoring import Task
@@ -49,17 +50,17 @@ class OpenChoice:
 
 def sweep_plan(study: Study, read: Reader) -> Plan:
     """Each level of the study's factors, and the levels that the training trials choose."""
-    tasks = _tasks(sweep_variants(study).methods, study.swept_protocols)
+    tasks = tasks_of(sweep_variants(study).methods, study.swept_protocols)
     if study.sweep.chooses:
-        tuned = Chosen.of(study)
+        tuned, vote = Chosen.of(study), Condition(vote=study.segments.vote)
         # A paper's protocol is for the paper's settings.
         fair = {name: p for name, p in study.swept_protocols.items() if name != AS_PUBLISHED and not p.leaks}
-        tasks += [Task({"protocol": name, "method": CHOSEN}, tuned, p) for name, p in fair.items()]
+        tasks += [Task({"protocol": name, "method": CHOSEN}, tuned, p, vote) for name, p in fair.items()]
     return [(read(study.dataset), tasks)]
 
 
 def rivals_plan(study: Study, read: Reader) -> Plan:
-    return [(read(study.dataset), _tasks(classifier_variants(study).methods, study.protocols))]
+    return [(read(study.dataset), tasks_of(classifier_variants(study).methods, study.protocols))]
 
 
 def open_choices_plan(study: Study, read: Reader) -> Plan:
@@ -74,15 +75,18 @@ def open_choices_plan(study: Study, read: Reader) -> Plan:
             plan[key] = read(dataset), []
         for tested, names in [(methods, of_levels), ({OWN: methods[OWN]}, of_own)]:
             plan[key][1].extend(
-                _tasks(tested, {n: p for n, p in protocols.items() if n in names}, **choice.labels)
+                tasks_of(tested, {n: p for n, p in protocols.items() if n in names}, **choice.labels)
             )
     return list(plan.values())
 
 
-def _tasks(methods: Mapping[str, Method], protocols: Mapping[str, Protocol], **labels: str) -> list[Task]:
+def tasks_of(methods: Mapping[str, Method], protocols: Mapping[str, Protocol], **labels: str) -> list[Task]:
     learners = {name: learner(method) for name, method in methods.items()}
+    votes = {name: Condition(vote=method.segments.vote) for name, method in methods.items()}
     return [
-        Task(labels | {"protocol": protocol, "method": name}, learners[name], protocols[protocol])
+        Task(
+            labels | {"protocol": protocol, "method": name}, learners[name], protocols[protocol], votes[name]
+        )
         for name, protocol in product(learners, protocols)
     ]
 
@@ -98,6 +102,11 @@ def sweep_variants(study: Study) -> Variants:
         own_by = max(crossed, key=lambda by: with_levels(study, crossed[by]) == own)
         for (by, base), level in product(crossed.items(), factor.levels):
             method = with_levels(study, base | {name: level})
+            if factor.choose and method.segments.vote != own.segments.vote:
+                raise InputError(
+                    f"sweep.factors.{name}: the training trials cannot choose a vote, as they do not show "
+                    "what its delay costs. Set choose: false."
+                )
             key = next((k for k, m in methods.items() if m == method), f"{name}: {level} {by}".strip())
             methods[key] = method
             rows.append([name, level, by, key, with_levels(study, {name: level}) == own, by == own_by])

@@ -12,8 +12,9 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat
 from myostudy.core.errors import InputError
 from myostudy.core.settings import Count, Settings
 from myostudy.core.trials import EVERYDAY, Signal, Trial
+from myostudy.decoder.smoothing import majority_vote
 from myostudy.study.settings import Protocol
-from myostudy.study.splits import Split
+from myostudy.study.splits import Indices, Split
 
 Decibels = Annotated[float, Field(ge=-100, le=100)]
 # The model may be re-centred on all test trials, adapt as they come, or be calibrated on the first of each
@@ -75,10 +76,12 @@ class Commands(Settings):
 
 
 class Change(Fault):
-    """A condition that suits any method."""
+    """A condition of ``evaluate``. docs/evaluate.md describes each key."""
 
     channels: Annotated[list[int | str], Field(min_length=1)] | None = None
     train_trials: Count | None = None
+    vote: Count = 1
+    use: Use = "as trained"
     commands: Commands | None = None
 
 
@@ -89,7 +92,6 @@ class Condition(Change):
     With a ``rate``, all trials are resampled to it first.
     """
 
-    use: Use = "as trained"
     placement: Literal["subject", "arm", "session"] = "subject"
     among: Protocol | None = None
     stride: Count = 1
@@ -114,6 +116,21 @@ class Condition(Change):
             calibration, test = (np.array(trials.index[side]) for side in (calibrates, ~calibrates))
             seed = crc32(f"{split.seed}/{test[0]}".encode())
             yield replace(split, test=test, seed=seed, calibration=tuple(calibration))
+
+
+def running_vote(predicted: Indices, trial: Indices, count: int) -> Indices:
+    """Replace each window's answer by the commonest of the last ``count`` in its trial.
+
+    The latest answer wins a tie in which it has a part.
+
+    >>> running_vote(np.array([0, 0, 1, 0, 1, 1, 2]), np.array([0, 0, 0, 0, 0, 0, 1]), 3).tolist()
+    [0, 0, 0, 0, 1, 1, 2]
+    """
+    voted, one_hot = predicted.copy(), np.eye(predicted.max() + 1)
+    for place in np.unique(trial):
+        votes = one_hot[predicted[trial == place]]
+        voted[trial == place] = (majority_vote(votes, count) + votes / (2 * count)).argmax(axis=1)
+    return voted
 
 
 def trial_ranks(labels: pd.DataFrame, split: Split) -> np.ndarray:

@@ -35,7 +35,7 @@ AS_RECORDED = "as recorded"
 JOB_CODE = [
     *["core/lengths.py", "core/settings.py", "core/trials.py", "signals/filters.py", "signals/segments.py"],
     *["features", "classifiers", "study/conditions.py", "study/feature_table.py", "study/methods.py"],
-    *["study/scoring.py", "study/splits.py", "study/trial_set.py"],
+    *["study/scoring.py", "study/splits.py", "study/trial_set.py", "decoder/smoothing.py"],
 ]
 DECODER_CODE = ["decoder", "study/commanding.py", "study/remedied_lda.py"]
 UNUSED_CODE = ["features/manual.py", "decoder/storage.py", "decoder/version1.py"]
@@ -48,7 +48,7 @@ _NOTES = {
     "unchosen": "Subject {subject}: too few training trials to choose among; "
     "the study's own settings are kept.",
     "few_trials": "Subject {subject}: {protocol} leaves fewer than {detail} training trials of each gesture.",
-    "whole_trials": "{method} learns from whole trials, so it is left out of {protocol}.",
+    "whole_trials": "{method} needs whole trials, so it is left out of {protocol}.",
     "votes": "{method} gets the same {detail} as the others, and its own windows vote within it: "
     "every method makes one decision for each {detail}.",
 }

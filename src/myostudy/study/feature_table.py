@@ -22,12 +22,14 @@ from myostudy.study.settings import Method
 # The classes and functions for which a method's dotted paths stand.
 Imports = Mapping[str, Callable[..., Any]]
 
+_TIMING = ["window_seconds", "step_seconds", "trial_seconds"]
+
 
 @dataclass(frozen=True)
 class FeatureTable:
     """``values`` is (segments, columns); ``trial_of_row`` gives each segment's position among the trials.
 
-    ``timing`` has the mean length in seconds of a segment and of a trial.
+    ``timing`` has the mean length in seconds of a segment, a step and a trial.
     """
 
     values: NDArray[np.float64]
@@ -83,7 +85,7 @@ def tabulate_features(
                 signal, names, fs=trial.fs, window=cut.length, step=cut.step, options=options
             )
             blocks.append(block)
-            lengths.append((cut.length / trial.fs, len(trial.signal) / trial.fs))
+            lengths.append(np.divide([cut.length, cut.step, len(trial.signal)], trial.fs))
             channels = trial.channels
     if not blocks:
         raise InputError(
@@ -92,7 +94,7 @@ def tabulate_features(
         )
     divisors = np.array([method.features.divide_by.get(column.feature, 1) for column in columns])
     trial_of_row = np.repeat(np.arange(len(counts)), counts)
-    timing = dict(zip(["window_seconds", "trial_seconds"], np.mean(lengths, axis=0).tolist(), strict=True))
+    timing = dict(zip(_TIMING, np.mean(lengths, axis=0).tolist(), strict=True))
     return FeatureTable(np.vstack(blocks) / divisors, columns, channels, trial_of_row, timing)
 
 
@@ -108,7 +110,8 @@ def tabulate_resampled(raw: Sequence[Trial], method: Method, imports: Imports, s
         return replace(filtered, signal=end_to_end(same_windows(whole, filtered, window, step)[::stride]))
 
     size = round(window * joined(raw[0]).fs / raw[0].fs)
-    return tabulate_features(map(joined, raw), method.changed({"segments": {"window": size}}), imports)
+    table = tabulate_features(map(joined, raw), method.changed({"segments": {"window": size}}), imports)
+    return replace(table, timing=table.timing | {"step_seconds": stride * step / raw[0].fs})
 
 
 def count_segments(subjects: Iterable[list[Trial]], method: Method) -> pd.DataFrame:

@@ -78,8 +78,8 @@ class OnFeatures:
 
     @classmethod
     def of(cls, method: Method, **options: Any) -> Self:
-        """Its name and its vote change no prediction, so methods that differ only there share results."""
-        plain = method.changed({"classifier.name": "", "segments.decide_per": "window"})
+        """Its name and its votes change no model, so methods that differ only there are the same."""
+        plain = method.changed({"classifier.name": "", "segments.decide_per": "window", "segments.vote": 1})
         return cls(plain, load_imports(method), **options)
 
     def trial_of_row(self, trials: TrialSet) -> Indices:
@@ -160,12 +160,19 @@ class OnFeatures:
         return tabulate_features(trials.filtered(method.filters), method, self.imports)
 
     def _prepare(self, table: FeatureTable, y: Indices, train: Indices) -> tuple[Any, Signal, dict[str, Any]]:
-        """Choose the channel, scale and reduce, by the training rows alone."""
+        """Choose the channels, scale and reduce, by the training rows alone."""
         features, channel_of_column = self.settings.features, [column.channel for column in table.columns]
-        steps = make_preparation(channel_of_column, features.channels, features.scaling, features.components)
+        steps = make_preparation(
+            channel_of_column,
+            features.channels,
+            features.scaling,
+            features.components,
+            features.channel_count,
+        )
         picks = {"channel__trials": table.trial_of_row[train]} if features.channels == "best" else {}
         X = steps.fit_transform(table.values[train], y[train], **picks)
-        return steps, X, {"channel": table.channels[steps["channel"].channel_]} if picks else {}
+        chosen = [table.channels[place] for place in steps["channel"].channels_] if picks else []
+        return steps, X, {"channel": chosen[0], "channels": chosen} if chosen else {}
 
 
 @dataclass(frozen=True)
@@ -227,8 +234,12 @@ class OnSignals:
         # The checks of the recordings have already reported flat channels.
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             facts = _timed_fit(model, [trials.trials[i].signal for i in train], trials.gestures[train])
-        timing = {"window_seconds": window / model.fs, "trial_seconds": _lengths(trials).mean() / model.fs}
-        return Fitted(model, facts | timing)
+        lengths = {
+            "window": window,
+            "step": to_samples(model.step, model.fs),
+            "trial": _lengths(trials).mean(),
+        }
+        return Fitted(model, facts | {f"{name}_seconds": count / model.fs for name, count in lengths.items()})
 
     def decide(self, fitted: Fitted, trials: TrialSet, split: Split, condition: Condition) -> Outcome | None:
         model = copy(fitted.model)

@@ -129,7 +129,7 @@ class SameWindows:
         tree: Tree = method.model_dump() | {"segments": self._segments}
         shaping = [choice for choice in tree["filters"] if choice["kind"] in _SHAPING]
         tree["filters"] = [*(choice.model_dump() for choice in self.filters), *shaping]
-        tree["features"]["channels"] = "all"
+        tree["features"] |= {"channels": "all", "channel_count": 1}
         changes = [*_fit_components(tree, home, self.channels), *_fit_bands(tree, self.fs)]
         if tree["features"]["scaling"] == "none":
             tree["features"]["scaling"] = "standard"

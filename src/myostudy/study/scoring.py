@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from myostudy.core.trials import LABELS
 from myostudy.study.commanding import Commanding
-from myostudy.study.conditions import Condition, trial_ranks
+from myostudy.study.conditions import Condition, running_vote, trial_ranks
 from myostudy.study.methods import PARTS, Chosen, Fitted, Learner, OnSegments, OnSignals, Outcome
 from myostudy.study.settings import Protocol
 from myostudy.study.splits import Split, make_splits
@@ -25,12 +25,16 @@ COUNTS = pa.schema(
 
 @dataclass(frozen=True)
 class Task:
-    """A method under a protocol and a condition. The ``labels`` name them, and change no result."""
+    """A method under a protocol and a condition. The ``labels`` name them, and change no result.
+
+    The failure of one that ``is_optional`` is a note, and stops nothing.
+    """
 
     labels: dict[str, str]
     method: Learner | Commanding
     protocol: Protocol
     condition: Condition = field(default_factory=Condition)
+    is_optional: bool = False
 
 
 class Record(NamedTuple):
@@ -83,6 +87,7 @@ def _score(
         where = {"run": split.run, "subject": trials.subject, "split": split.number}
         for placement in condition.placements(split, trials.labels):
             if outcome := fitted and method.decide(fitted, met, placement, condition):
+                outcome = _voted(outcome, condition) if condition.vote > 1 else outcome
                 counts.append(_count(outcome, split, trials))
                 fits.append(where | outcome.facts)
             else:
@@ -97,7 +102,7 @@ def _splits(task: Task, trials: TrialSet, tested: str | None, notes: dict[str, s
         untested = [name for code, name in enumerate(trials.gesture_names) if code not in gestures]
         if splits and untested:
             notes["untested"] = ", ".join(untested)
-    elif isinstance(task.method, OnSignals | Chosen | Commanding):
+    elif isinstance(task.method, OnSignals | Chosen | Commanding) or task.condition.vote > 1:
         notes["whole_trials"] = ""
         return []
     else:
@@ -105,6 +110,15 @@ def _splits(task: Task, trials: TrialSet, tested: str | None, notes: dict[str, s
     if not splits:
         notes["no_split"] = task.protocol.unit
     return [split for split in splits if tested is None or trials.trials[split.test[0]].subject == tested]
+
+
+def _voted(outcome: Outcome, condition: Condition) -> Outcome:
+    """A decision then rests on the signal of all the windows that vote."""
+    facts = dict(outcome.facts)
+    if "step_seconds" in facts:
+        facts["window_seconds"] += (condition.vote - 1) * condition.stride * facts["step_seconds"]
+    predicted = running_vote(outcome.predicted, outcome.trial, condition.vote)
+    return outcome._replace(predicted=predicted, facts=facts)
 
 
 def _count(outcome: Outcome, split: Split, trials: TrialSet) -> np.ndarray:
@@ -116,7 +130,9 @@ def _count(outcome: Outcome, split: Split, trials: TrialSet) -> np.ndarray:
 
 
 def _table(counts: list[np.ndarray], trials: TrialSet) -> pa.Table:
-    run, split, trial, part, predicted, windows = np.concatenate([np.empty((0, 6), int), *counts]).T
+    """The gestures stand in the order of the recordings, which every later table and figure keeps."""
+    rows = np.concatenate([np.empty((0, 6), int), *counts])
+    run, split, trial, part, predicted, windows = rows[trials.gestures[rows[:, 2]].argsort(kind="stable")].T
     labels = [pa.array(trials.labels[label], pa.string()) for label in LABELS]
     names = pa.array(PARTS).take(part), pa.array([*trials.gesture_names, REJECTED]).take(predicted)
     return pa.table([run, split, *(label.take(trial) for label in labels), *names, windows], schema=COUNTS)

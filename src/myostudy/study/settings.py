@@ -42,6 +42,13 @@ class FeatureSettings(Settings):
     channels: Literal["all", "best"] = "all"
     scaling: Literal["standard", "range", "tangent", "none"] = "standard"
     components: Count | Literal["all"] = "all"
+    channel_count: Count = 1
+
+    @model_validator(mode="after")
+    def _counts_chosen_channels(self) -> Self:
+        if self.channel_count > 1 and self.channels != "best":
+            raise ValueError("channel_count says how many of the best to keep, so set channels: best.")
+        return self
 
 
 class Method(Settings):

@@ -9,10 +9,9 @@ from myostudy.core.errors import InputError
 from myostudy.notebook.explore.menus import Picks, picked_method
 from myostudy.results.accuracy import decide
 from myostudy.results.tables import Results
+from myostudy.study.comparisons import tasks_of
 from myostudy.study.engine import run
-from myostudy.study.methods import learner
 from myostudy.study.project import Project
-from myostudy.study.scoring import Task
 from myostudy.study.settings import HELD_OUT, Method, Protocol
 from myostudy.study.trial_set import TrialSet
 
@@ -36,10 +35,8 @@ class Session(Project):
     def _score(self, picks: Picks) -> tuple[pd.DataFrame, list[str]]:
         """The subject's held-out decisions, and what was left out."""
         subjects, method = self.subjects(picks.study), self.method(picks)
-        task = Task(
-            {"protocol": HELD_OUT, "method": picks.classifier}, learner(method), self.protocol(picks.study)
-        )
-        results = Results.collect(run([(subjects, [task])], self.store, only={subjects.name: picks.subject}))
+        tasks = tasks_of({picks.classifier: method}, {HELD_OUT: self.protocol(picks.study)})
+        results = Results.collect(run([(subjects, tasks)], self.store, only={subjects.name: picks.subject}))
         if (own := results.where(subject=picks.subject).predictions).empty:
             raise InputError(
                 f"No trial of subject {picks.subject} can be held out. That takes two gestures with two "
