@@ -239,6 +239,8 @@ stages:
         - reports/${key}/06_report: {cache: false}
       metrics:
         - reports/${key}/metrics.json: {cache: false}
+      plots:
+        - reports/${key}/plots: {cache: false, template: bar_horizontal, x: accuracy, y: name, x_label: accuracy (%), y_label: " "}
 
   paper:
     foreach: [islam, arica, ibrahimy, emayavaramban]

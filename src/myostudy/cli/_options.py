@@ -47,6 +47,10 @@ _FOLDER: dict[str, dict[str, Any]] = {
         "help": "other names for gestures; several may become one",
     },
     "signal": {"choices": ["raw", "envelope"], "help": "what the signal is (default: detected)"},
+    "trim_rest": {
+        "action": argparse.BooleanOptionalAction,
+        "help": "keep only the active part of each trial of a gesture (default: if many are mostly rest)",
+    },
 }
 
 

@@ -48,6 +48,7 @@ def _folder(folder: Path, options: dict[str, Any], as_json: bool) -> str:
         "samples": int(survey.trials["samples"].sum()),
         "fs": survey.longest.fs,
         "envelope": survey.envelope,
+        "trim_rest": survey.is_trimmed,
         "warnings": survey.warnings,
     }
     return json.dumps(facts, indent=2) if as_json else survey.described()
@@ -56,9 +57,10 @@ def _folder(folder: Path, options: dict[str, Any], as_json: bool) -> str:
 def _file(path: Path, options: dict[str, Any], as_json: bool) -> str:
     from myostudy.readers import read_recording
 
-    for key in ("labels", "rename", "signal"):
+    for key in ("labels", "rename", "signal", "trim_rest"):
         if key in options:
-            raise InputError(f"--{key} describes a folder. Give the folder of {path.name}, and --pattern.")
+            flag = f"--{key.replace('_', '-')}"
+            raise InputError(f"{flag} describes a folder. Give the folder of {path.name}, and --pattern.")
     recording = read_recording(path, **options)
     return json.dumps(_facts(recording), indent=2) if as_json else "\n".join(_lines(recording))
 

@@ -105,10 +105,9 @@ def _read(arguments: argparse.Namespace) -> "tuple[list[Trial], list[Trial]]":
     from myostudy.core.settings import validated
     from myostudy.core.trials import EVERYDAY
     from myostudy.datasets.source import Source, Uncut
-    from myostudy.signals.envelopes import is_envelope
 
     dataset = validated(Uncut, {"path": str(arguments.folder), **dataset_options(arguments)}, "dataset")
-    source = Source(dataset, Path())
+    source = Source(dataset.model_copy(update={"trim_rest": False}), Path())
     check_out(arguments.out, [*source.listing.paths, *arguments.ignore], _is_decoder)
     ignored = {file.resolve() for file in arguments.ignore}
     for path in (path for path in source.listing.paths if path.resolve() in ignored):
@@ -121,13 +120,26 @@ def _read(arguments: argparse.Namespace) -> "tuple[list[Trial], list[Trial]]":
     warn(_notes(source, trials, {arguments.out.resolve(), *ignored}))
     if not trials:
         raise InputError(f"No sample in {arguments.folder} is marked with a gesture. Check --label-column.")
-    if dataset.signal == "envelope" or (dataset.signal is None and is_envelope(trials)):
+    if dataset.is_envelope(trials):
         raise InputError(
             f"The signal in {arguments.folder} {'is' if dataset.signal else 'seems to be'} an envelope, "
             "which the decoder's high-pass would erase. Train on raw EMG, or use `myostudy analyze`, "
             "which takes envelopes. If this is raw EMG, give --signal raw."
         )
-    return trials, [trial for trial in pooled if trial.gesture == EVERYDAY]
+    return _trimmed(trials, arguments), [trial for trial in pooled if trial.gesture == EVERYDAY]
+
+
+def _trimmed(trials: "list[Trial]", arguments: argparse.Namespace) -> "list[Trial]":
+    """As `analyze` trims them, but to no less than the decoder's window."""
+    from myostudy.datasets.activity import TRIMMED_FROM, Trimming, count_mostly_rest, mark_active
+
+    trims = arguments.trim_rest
+    if not (count_mostly_rest(trials, False) > TRIMMED_FROM * len(trials) if trims is None else trims):
+        return trials
+    marked = mark_active(trials, False, to_samples(arguments.window, trials[0].fs, "window"))
+    cause = "Many trials are mostly rest. " if trims is None else ""
+    warn([f"{cause}{Trimming(marked)} To keep the rest, give --no-trim-rest."])
+    return [trial.cut() for trial in marked]
 
 
 def check_out(out: Path, inputs: Iterable[Path], is_earlier_output: Callable[[Path], bool]) -> None:
@@ -155,8 +167,11 @@ def _length(text: str) -> int | str:
 
 
 def _notes(source: "Source", trials: "list[Trial]", own: set[Path]) -> Iterable[str]:
+    from myostudy.datasets.name_fields import gesture_notes
     from myostudy.datasets.notes import spelling_notes
 
+    if "{gesture}" in (source.dataset.pattern or ""):
+        yield from gesture_notes(trial.gesture for trial in trials)
     yield from source.reading_notes + spelling_notes(trial.labels for trial in trials)
     if missed := [path for path in source.listing.missed if (source.folder / path).resolve() not in own]:
         yield f"{len(missed)} file(s) do not match the pattern and were left out, such as {missed[0]}."

@@ -66,6 +66,15 @@ def load(dotted: str) -> Any:
     return found
 
 
+def build(dotted: str) -> Any:
+    """What the class or function of that path gives when it is called with no arguments."""
+    factory = load(dotted)
+    try:
+        return factory()
+    except Exception as error:
+        raise InputError(f"{dotted}() failed: {Failure.of(error).reason}") from None
+
+
 def _run_file(name: str, file: Path) -> ModuleType:
     """From the text itself, since Python's bytecode cache misses an edit within the same second."""
     if name not in sys.modules or _loaded_from.get(name) != (file, file.read_bytes()):

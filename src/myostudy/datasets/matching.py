@@ -11,6 +11,7 @@ from myostudy.core.patterns import compile_pattern, natural_order, wildcards
 from myostudy.core.trials import LABELS
 from myostudy.datasets.bids import is_bids, list_bids
 from myostudy.datasets.listing import File, FolderListing, MatchedFile, visible_files
+from myostudy.datasets.name_fields import pattern_advice
 from myostudy.readers.formats import is_wfdb
 from myostudy.readers.table import some
 from myostudy.readers.text.recorded import is_recorded
@@ -52,6 +53,10 @@ def match_files(folder: Path, pattern: str | None = None, labels: str | None = N
     records = {path.with_suffix("") for path in used if path.suffix.lower() in _WFDB}
     used |= {f.path for f in files if f.path.suffix.lower() in _WFDB and f.path.with_suffix("") in records}
     return FolderListing(matched, [file.path.relative_to(folder) for file in files if file.path not in used])
+
+
+def _advice(files: Sequence[File]) -> str:
+    return pattern_advice([file.name for file in files])
 
 
 def _as_recorded(files: Sequence[File]) -> str | None:
@@ -158,28 +163,3 @@ def _with_label_files(
             )
         paired.append(replace(file, label_file=fitting[0]))
     return paired
-
-
-def _advice(files: Sequence[File]) -> str:
-    guess = Counter(_guess(file.name) for file in files).most_common(1)[0][0]
-    return f'It holds {some(files, 5)}. A pattern that may fit: --pattern "{guess}"'
-
-
-def _guess(name: str) -> str:
-    """
-    >>> _guess("Ann/fist-1.csv"), _guess("s01_wrist_flexion_3.txt"), _guess("fist/2.npy")
-    ('{subject}/{gesture}-{trial}.csv', '{subject}_{gesture}_{trial}.txt', '{gesture}/{trial}.npy')
-    """
-    *folders, last = name.split("/")
-    extension = match[0] if (match := re.search(r"\.[A-Za-z]\w*(\.gz)?$", last)) else ""
-    stem, start, end = last.removesuffix(extension), "", ""
-    if not folders and (match := re.match(r"[A-Za-z]+\d+([-_ ])(?=\D)", stem)):
-        stem, start = stem[match.end() :], "{subject}" + match[1]
-    if match := re.search(r"([-_ ]?)\d+$", stem):
-        stem, end = stem[: match.start()], match[1] + "{trial}"
-    if extension.lower() == ".xdf":  # One recording of many gestures, with its own labels.
-        return ("{subject}/**/*" if folders else "{subject}") + extension
-    above = ["{subject}", "{session}", *["*"] * len(folders)][: len(folders)]
-    if above and not stem:
-        above[-1] = "{gesture}"
-    return "/".join([*above, start + "{gesture}" * bool(stem) + end + extension])

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
@@ -15,6 +15,8 @@ from myostudy.core.lengths import to_samples
 from myostudy.core.patterns import natural_order
 from myostudy.core.settings import Interval, Names, Settings
 from myostudy.core.trials import EVERYDAY, Trial
+from myostudy.datasets.activity import Trimming, mark_active
+from myostudy.datasets.envelopes import is_envelope
 from myostudy.datasets.folder import FolderReader
 from myostudy.datasets.listing import FolderListing
 from myostudy.datasets.matching import match_files
@@ -44,6 +46,7 @@ class Dataset(Settings):
     gestures: Names = "all"
     channels: Annotated[list[int | str], Field(min_length=1)] | Literal["all"] = "all"
     interval: Interval | None = None
+    trim_rest: bool | None = None
     example: str | None = None
 
     @model_validator(mode="after")
@@ -65,6 +68,14 @@ class Dataset(Settings):
     def names_inside(self, label: str) -> bool:
         """Whether a label, such as the subject, comes from within the files."""
         return f"{{{label}}}" in (self.variables or "") or label in (self.axes or [])
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The settings on which the trials depend."""
+        return self.model_dump(exclude={"path", "example"})
+
+    def is_envelope(self, trials: Sequence[Trial]) -> bool:
+        return self.signal == "envelope" if self.signal else is_envelope(trials)
 
     @property
     def credit(self) -> str:
@@ -118,6 +129,7 @@ class Source:
         self._channels = None if dataset.channels == "all" else dataset.channels
         self._reader = FolderReader(channels=self._channels, **{k: getattr(dataset, k) for k in _READING})
         self._subject_notes: dict[str, list[str]] = defaultdict(list)
+        self._trimming = Trimming()
         self._held: list[Trial] | None = None
         if dataset.public:
             check_digest(dataset.public, self.folder)
@@ -142,6 +154,8 @@ class Source:
             notes.append(f"The pattern missed {len(missed)} file(s), which are left out: {names}")
         for note, subjects in self._subject_notes.items():
             notes.append(f"{len(set(subjects))} subject(s) ({some(list(dict.fromkeys(subjects)))}) {note}")
+        if self.dataset.trim_rest:
+            notes.append(f"{self._trimming} To keep the rest, set trim_rest: false, or give --no-trim-rest.")
         return notes + self.reading_notes
 
     @property
@@ -206,11 +220,13 @@ class Source:
             ]
         if self.dataset.interval:
             trials = [crop(trial.cut(), self.dataset.interval) for trial in trials]
+        if self.dataset.trim_rest:
+            self._trimming.add(trials := mark_active(trials, self.dataset.is_envelope(trials)))
         if isinstance(self.dataset, Uncut):
             return trials and trials + everyday
         for subject in dict.fromkeys(trial.subject for trial in everyday):
             self._subject_notes["have everyday activity, which only commands use."].append(subject)
-        return trials
+        return [trial.cut() for trial in trials]
 
 
 def crop(trial: Trial, interval: Sequence[int | str]) -> Trial:

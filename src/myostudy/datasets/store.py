@@ -100,11 +100,10 @@ def read_subjects(
     With the settings of a ``simulation``, its files are made as they are needed.
     """
     name = dataset.public or Path(dataset.path).name
-    settings = dataset.model_dump(exclude={"path", "example", "signal"})
 
     def index_file() -> Path:
         content = simulation or dataset.checksums(root)
-        inputs = json.dumps([FORMAT, settings, content, digest_code("core", "readers", "datasets")])
+        inputs = json.dumps([FORMAT, dataset.reading, content, digest_code("core", "readers", "datasets")])
         return folder / f"{hashlib.sha256(inputs.encode()).hexdigest()}.json"
 
     path = index_file()

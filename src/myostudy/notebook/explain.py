@@ -17,7 +17,7 @@ def filters(study: Study) -> None:
 
 
 def segments(study: Study) -> None:
-    _show([study.segments.kind])
+    _show([study.segments.kind, *["vote"] * (study.segments.vote > 1)])
 
 
 def features(study: Study) -> pd.DataFrame:
@@ -39,7 +39,7 @@ def classifiers(study: Study) -> None:
 
 def describe_levels(study: Study) -> pd.DataFrame:
     rows = [
-        [name, level, factor.setting, _in_words(value)]
+        [name, level, factor.setting, setting_in_words(value)]
         for name, factor in study.sweep.factors.items()
         for level, value in factor.levels.items()
     ]
@@ -48,14 +48,14 @@ def describe_levels(study: Study) -> pd.DataFrame:
 
 def describe_classifiers(study: Study) -> pd.DataFrame:
     classifiers = {study.classifier.name: study.classifier} | study.rivals
-    rows = [[name, c.kind, _in_words(c.options) or "the defaults"] for name, c in classifiers.items()]
+    rows = [[name, c.kind, setting_in_words(c.options) or "the defaults"] for name, c in classifiers.items()]
     return pd.DataFrame(rows, columns=["classifier", "kind", "options"])
 
 
-def _in_words(value: Any) -> str:
+def setting_in_words(value: Any) -> str:
     if isinstance(value, dict):
-        return ", ".join(f"{key} {_in_words(item)}" for key, item in value.items())
-    return ", ".join(map(_in_words, value)) if isinstance(value, list) else str(value)
+        return ", ".join(f"{key} {setting_in_words(item)}" for key, item in value.items())
+    return ", ".join(map(setting_in_words, value)) if isinstance(value, list) else str(value)
 
 
 def _show(keys: list[str]) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cached_property, reduce
 from operator import getitem
 from typing import Any
@@ -14,16 +14,20 @@ from myostudy.core.errors import InputError, suggest
 from myostudy.core.terminal import announce, warn
 from myostudy.core.trials import Trial
 from myostudy.datasets.public import load_subject
+from myostudy.datasets.source import Uncut
 from myostudy.datasets.store import Subjects
 from myostudy.notebook.display import say
+from myostudy.notebook.draw.fonts import font_notes
 from myostudy.notebook.page import Page
+from myostudy.results.answers import Answers
 from myostudy.results.commands import CommandTables
-from myostudy.results.findings import Findings, headline_metrics
+from myostudy.results.findings import Findings
 from myostudy.results.head_to_head import HeadToHeadTables, RewornTables
+from myostudy.results.questions import Asked
 from myostudy.results.tables import Results
 from myostudy.results.verdicts import claims_table, headline_table, open_choices_table
 from myostudy.signals.filters import filter_trial
-from myostudy.signals.survey import Survey, survey_trials
+from myostudy.signals.survey import Noticed, Survey, rest_notes, survey_trials
 from myostudy.study.commands import BLOCKS
 from myostudy.study.comparisons import (
     classifier_variants,
@@ -36,7 +40,8 @@ from myostudy.study.engine import Plan, run
 from myostudy.study.feature_table import FeatureTable, count_segments, load_imports, tabulate_features
 from myostudy.study.head_to_head import head_to_head_comparisons
 from myostudy.study.project import Project, find_root
-from myostudy.study.settings import Study
+from myostudy.study.settings import HELD_OUT, Study
+from myostudy.study.store import Scored
 
 # The notebooks' parameters, and the settings for which they stand.
 KNOBS = {
@@ -44,10 +49,12 @@ KNOBS = {
     "gestures": "dataset.gestures",
     "channels": "dataset.channels",
     "example": "dataset.example",
+    "trim_rest": "dataset.trim_rest",
     "filters": "filters",
     "segment_kind": "segments.kind",
     "window": "segments.window",
     "step": "segments.step",
+    "vote": "segments.vote",
     "decide_per": "segments.decide_per",
     "features": "features.names",
     "scaling": "features.scaling",
@@ -59,6 +66,8 @@ KNOBS = {
     "rivals": "rivals",
     "alpha": "statistics.alpha",
     "margin": "statistics.margin",
+    **{key: f"questions.{key}" for key in ("methods", "ring", "channel_counts", "train_trials", "votes")},
+    "question_classifier": "questions.classifier",
 }
 
 
@@ -144,6 +153,8 @@ def public_trials(dataset: str, subject: object, *, uncut: bool = False) -> list
 class OpenStudy:
     """Its results come from the store. Whatever is not there for these ``settings`` is computed, and kept."""
 
+    trains = True
+
     def __init__(self, name: str, settings: Study, project: Project) -> None:
         self.name, self.settings, self.project, self.root = name, settings, project, project.root
         self.per = settings.segments.decide_per
@@ -159,9 +170,9 @@ class OpenStudy:
         return [f"{knob} = {new!r}" for knob, (old, new) in values.items() if old != new]
 
     def page(self, notebook: str) -> Page:
-        """The page of one of the six steps, such as ``02_segmentation``, opened with the study's note."""
+        """The page of one of the steps, such as ``02_segmentation``, opened with the study's note."""
         page = Page(f"{self.name}/{notebook}", self.settings.about.data)
-        note = getattr(self.settings.notes, notebook.partition("_")[2])
+        note = getattr(self.settings.notes, notebook.partition("_")[2], "")
         say(page.warning, note, lead=f"Study {self.name}.")
         if self.changes:
             caution = "The note above is about the settings there." if note else ""
@@ -188,6 +199,17 @@ class OpenStudy:
         """The first subject's first trial of each gesture, starting with ``example``."""
         return self.subjects.examples(self.settings.dataset.example)
 
+    @cached_property
+    def untrimmed(self) -> dict[str, Trial]:
+        """The ``examples`` before any rest was trimmed, with the part that is kept as ``active``."""
+        if not (dataset := self.settings.dataset).trim_rest:
+            return self.examples
+        whole = self.project.read(
+            Uncut(**dataset.changed({"subjects": self.subjects.names[:1]}).model_dump())
+        )
+        by_labels = {str(trial): trial for trial in next(iter(whole))}
+        return {gesture: by_labels[str(trial)] for gesture, trial in self.examples.items()}
+
     @property
     def example(self) -> Trial:
         return next(iter(self.examples.values()))
@@ -213,7 +235,15 @@ class OpenStudy:
     @property
     def warnings(self) -> list[str]:
         """What was noticed in the signals, and in reading the files."""
-        return self.survey.warnings + self.subjects.notes
+        survey = self.survey
+        rest = rest_notes(
+            self.settings.dataset, survey.mostly_rest * (self.settings.segments.kind != "burst")
+        )
+        return rest + survey.warnings + self.subjects.notes + font_notes(survey.names)
+
+    @cached_property
+    def noticed(self) -> Noticed:
+        return self.project.noticed(self.settings.dataset, self.subjects)
 
     @cached_property
     def segment_counts(self) -> pd.DataFrame:
@@ -239,6 +269,24 @@ class OpenStudy:
         return Findings(self.settings, self.sweep, self.classifiers)
 
     @cached_property
+    def answers(self) -> Answers:
+        """To the study's ``questions``."""
+        asked = Asked(self.settings, self.subjects, self.noticed)
+        return Answers(asked, self._run(asked.plan(), "The questions"))
+
+    @property
+    def as_tested(self) -> dict[str, Any]:
+        """The arguments with which ``evaluate`` tests on the study's own trials, split and windows."""
+        dataset, segments = self.settings.dataset, self.settings.segments
+        found = dataset.model_copy(update={"path": str(dataset.folder(self.root).resolve())})
+        return {
+            "datasets": {self.name: found},
+            "protocols": {HELD_OUT: self.settings.protocols[HELD_OUT].model_dump()},
+            "window": segments.window or "250 ms",
+            "step": segments.step or segments.window or "25 ms",
+        }
+
+    @cached_property
     def claims(self) -> pd.DataFrame:
         return claims_table(self.name, self.findings)
 
@@ -257,10 +305,10 @@ class OpenStudy:
 
     @property
     def metrics(self) -> dict[str, Any]:
-        metrics = headline_metrics(self.findings.overview(), self.settings.about.data)
-        return metrics | {"headline": asdict(self.findings.held_out)}
+        return self.findings.metrics()
 
     def _results(self, plan: Plan, what: str, **fields: Any) -> Results:
-        return Results.collect(
-            run(plan, self.project.store, f"{what} of {self.name}"), per=self.per, **fields
-        )
+        return Results.collect(self._run(plan, what), per=self.per, **fields)
+
+    def _run(self, plan: Plan, what: str) -> list[Scored]:
+        return run(plan, self.project.store, f"{what} of {self.name}", trains=self.trains)

@@ -57,6 +57,11 @@ class Page:
             text = as_csv(content)
         write_text(self.report.parent / name, text)
 
+    def save_plots(self, tables: dict[str, pd.DataFrame]) -> None:
+        """Write the tables that `dvc plots` draws."""
+        for name, table in tables.items():
+            self.save_beside(f"plots/{name}.csv", table)
+
     def table(self, table: pd.DataFrame, name: str, caption: str, digits: str = ".1f") -> None:
         self.save(table, name)
         self.show(table, caption, digits)
@@ -76,7 +81,7 @@ class Page:
         """The same for a figure that shows no data, and so needs no label."""
         label_logarithms(figure)
         picture = show_figure(figure, figure.get_suptitle() or name.replace("_", " "))
-        with atomic_path(self.report / f"{_file_name(name)}.png") as partial:
+        with atomic_path(self.report / f"{file_name(name)}.png") as partial:
             partial.write_bytes(picture)
         if caption:
             show_caption(caption)
@@ -88,7 +93,7 @@ class Page:
         )
 
 
-def _file_name(name: str) -> str:
+def file_name(name: str) -> str:
     """A name may hold a user's text, such as that of a factor."""
     plain = re.sub(r"[^a-z0-9_]+", "_", name.lower())
     return plain if plain == name.replace(" ", "_") else f"{plain}_{crc32(name.encode()):08x}"

@@ -18,6 +18,7 @@ from myostudy.datasets.public import find_dataset, load_subject
 from myostudy.datasets.simulate import simulate_subject, write_simulation
 from myostudy.datasets.source import Dataset, Source, check_known, crop
 from myostudy.features import check_features
+from myostudy.results.questions import check_questions
 from myostudy.signals.filters import filter_trial
 from myostudy.signals.segments import cut_trial
 from myostudy.study.commands import BLOCKS
@@ -86,6 +87,7 @@ def check_study(study: Study, trial: Trial) -> None:
             else:
                 _try_features(method, trial)
                 _try_classifier(method)
+    check_questions(study)
     for choice in open_choices(study):
         with blaming(f"open_choices.{choice.choice}.{choice.level}"):
             _try_features(choice.variants.methods[OWN], trial)

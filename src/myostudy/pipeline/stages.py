@@ -7,7 +7,7 @@ from pathlib import Path
 from myostudy.core.errors import InputError, suggest
 from myostudy.core.files import write_text
 from myostudy.core.terminal import warn
-from myostudy.core.user_code import project_file
+from myostudy.core.user_code import Fingerprint, project_file
 from myostudy.core.yaml_text import read_yaml
 from myostudy.datasets.simulate import write_simulation
 from myostudy.datasets.store import FORMAT, read_subjects
@@ -20,12 +20,14 @@ from myostudy.pipeline.inputs import (
     settings_checksums,
 )
 from myostudy.pipeline.project import log_stage
+from myostudy.pipeline.provenance import Provenance
+from myostudy.results.questions import Asked, own_methods
 from myostudy.study.commands import BLOCKS
 from myostudy.study.comparisons import open_choices_plan, rivals_plan, sweep_plan
 from myostudy.study.engine import Plan, run
 from myostudy.study.head_to_head import SECTION, head_to_head_comparisons
 from myostudy.study.project import Project
-from myostudy.study.settings import SIMULATIONS
+from myostudy.study.settings import SIMULATIONS, Questions
 
 ROOT = Path()
 # The stages that train, and the folder of each in predictions/.
@@ -36,6 +38,7 @@ TRAINING = {
     "contest": SECTION,
     "remedies": "reworn",
     "control": "commands",
+    "questions": "questions",
 }
 
 
@@ -48,6 +51,12 @@ def check() -> None:
             "params.yaml has simulations, but dvc.yaml has no stage for them. Copy the stage `simulate` from "
             "myostudy's own dvc.yaml."
         )
+    for study in [] if "questions" in stages or "rivals" not in stages else project.params["studies"]:
+        if project.study(study).questions != Questions():
+            raise InputError(
+                f"studies.{study} has questions, but dvc.yaml has no stage for them. Take them out, or make "
+                "a new compendium with `myostudy analyze`."
+            )
     for study in [] if "watch" in stages else project.params["studies"]:
         for file in filter(None, map(project_file, sorted(own_code(project.study(study)).modules - {""}))):
             if file.name not in stages["check"]["deps"]:
@@ -75,6 +84,9 @@ def watch() -> None:
         write_text(
             Path("work/inputs", name), f"{fingerprint_inputs(study.dataset, ROOT)}{own_code(study).digest}\n"
         )
+        # Apart, so that an edit to the user's own method reruns only the questions.
+        asked = Fingerprint([study.questions, own_methods(study)])
+        write_text(Path("work/inputs", f"{name}.questions"), f"{asked.digest}\n")
 
 
 def simulate(name: str) -> None:
@@ -103,12 +115,16 @@ def read(study: str) -> None:
 def train(stage: str, name: str, folder: str = "") -> None:
     """Publish a stage's predictions in ``folder``. The dvc.yaml of release 0.2 expects them in work/."""
     project = Project(ROOT)
-    scored = run(plan_of(stage, name, project), project.store, f"{stage}@{name}")
-    project.store.publish(scored, Path(folder or f"work/{'reworn' if stage == 'remedies' else stage}/{name}"))
+    scored = run(plan := plan_of(stage, name, project), project.store, f"{stage}@{name}")
+    place = Path(folder or f"work/{'reworn' if stage == 'remedies' else stage}/{name}")
+    project.store.publish(scored, place)
+    if stage == "rivals":
+        dataset, subjects = project.study(name).dataset, plan[0][0]
+        Provenance.of(subjects, project.noticed(dataset, subjects)).write(place, dataset)
     log_stage(len({item.key for item in scored if item.is_new}), len({item.key for item in scored}))
 
 
-sweep, rivals, readings, contest, remedies, control = (partial(train, stage) for stage in TRAINING)
+sweep, rivals, readings, contest, remedies, control, questions = (partial(train, stage) for stage in TRAINING)
 
 
 def plan_of(stage: str, name: str, project: Project) -> Plan:
@@ -120,6 +136,9 @@ def plan_of(stage: str, name: str, project: Project) -> Plan:
         if name not in (blocks := BLOCKS[section].all_of(project.params, section)):
             raise InputError(f"{section} has no block {name!r}. {suggest(name, blocks)}")
         return blocks[name].plan(project.read, name)
+    if stage == "questions":
+        subjects = project.read((study := project.study(name)).dataset)
+        return Asked(study, subjects, project.noticed(study.dataset, subjects)).plan()
     plan = {"sweep": sweep_plan, "rivals": rivals_plan, "readings": open_choices_plan}[stage]
     return plan(project.study(name), project.read)
 
@@ -127,6 +146,7 @@ def plan_of(stage: str, name: str, project: Project) -> Plan:
 def training_stages(project: Project) -> list[tuple[str, str]]:
     params = project.params
     names = {SECTION: params.get(SECTION, {}).get("datasets", {})} | {s: params.get(s, {}) for s in BLOCKS}
+    names["questions"] = [name for name, study in params["studies"].items() if study.get("questions")]
     return [
         (stage, name) for stage, folder in TRAINING.items() for name in names.get(folder, params["studies"])
     ]

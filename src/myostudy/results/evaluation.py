@@ -19,18 +19,18 @@ from myostudy.core.settings import Choice, validated
 from myostudy.datasets.fetch import fetch
 from myostudy.datasets.public import DATASETS
 from myostudy.datasets.source import Dataset, Uncut
-from myostudy.datasets.store import Subject, Subjects, read_subjects
+from myostudy.datasets.store import Subject, read_subjects
 from myostudy.decoder import Decoder
 from myostudy.results.tables import Results
 from myostudy.signals.filters import cleaning
-from myostudy.signals.survey import LOWEST_RAW_RATE, Noticed, survey_once
+from myostudy.signals.survey import LOWEST_RAW_RATE, Noticed, rest_notes, survey_once
 from myostudy.study.commanding import Commanding
 from myostudy.study.conditions import Change, Commands, Condition
 from myostudy.study.engine import AS_RECORDED, run
-from myostudy.study.methods import Learner, OnFeatures, OnSignals, OnWindows
+from myostudy.study.methods import Learner, OnFeatures, OnSignals, OnWindows, learner
 from myostudy.study.named_methods import SameWindows
 from myostudy.study.scoring import Task
-from myostudy.study.settings import ACROSS, HELD_OUT, Protocol
+from myostudy.study.settings import ACROSS, HELD_OUT, Method, Protocol
 from myostudy.study.store import Store
 from myostudy.study.trial_set import find_channels
 
@@ -125,14 +125,12 @@ def evaluate(
             with blaming(f"datasets.{name}"):
                 dataset = _uncut(dataset) if any(change.commands for change in changes.values()) else dataset
                 subjects = replace(read_subjects(dataset, Path(), store.folder / "trials"), name=name)
-                noticed, first = _survey(dataset, subjects, store), subjects.members[0]
-                # A high-pass would remove an envelope's level.
-                cleaned = [] if noticed.envelope or first.fs < LOWEST_RAW_RATE else cleaning(noticed.mains)
-                lengths = to_samples(window, first.fs, "window", 4), to_samples(step, first.fs, "step")
-                windows = SameWindows(cleaned, len(first.channels), *lengths, first.fs)
-                tasks = _tasks(methods, splits, changes, windows, own_filters, first, noticed.mains)
+                noticed, first = survey_once(subjects, dataset, store.folder / "trials"), subjects.members[0]
+                windows = shared_windows(first, noticed, window, step)
+                tasks = evaluation_tasks(methods, splits, changes, windows, first, own_filters, noticed.mains)
                 plan.append((subjects, list(tasks)))
-            notes += [f"{name}: {note}" for note in [*subjects.notes, *noticed.warnings]]
+            found = [*subjects.notes, *noticed.warnings, *rest_notes(dataset, noticed.mostly_rest)]
+            notes += [f"{name}: {note}" for note in found]
         scored = run(plan, store, "evaluate")
     leaky = [label for label, protocol in splits.items() if protocol.leaks]
     notes += [f"{n} lets trials that were trained on be scored too, which flatters." for n in leaky]
@@ -193,28 +191,31 @@ def _protocol(name: str, given: Any, dataset: Dataset) -> Protocol:
     return protocol
 
 
-def _survey(dataset: Dataset, subjects: Subjects, store: Store) -> Noticed:
-    if dataset.public:
-        return Noticed(round(DATASETS[dataset.public].mains), envelope=False, warnings=[])
-    return survey_once(subjects, dataset.signal, store.folder / "trials")
+def shared_windows(first: Subject, noticed: Noticed, window: Length, step: Length) -> SameWindows:
+    # A high-pass would remove an envelope's level.
+    cleaned = [] if noticed.envelope or first.fs < LOWEST_RAW_RATE else cleaning(noticed.mains)
+    lengths = to_samples(window, first.fs, "window", 4), to_samples(step, first.fs, "step")
+    return SameWindows(cleaned, len(first.channels), *lengths, first.fs)
 
 
-def _tasks(
+def evaluation_tasks(
     methods: dict[str, Any],
     protocols: dict[str, Protocol],
     changes: dict[str, Change],
     windows: SameWindows,
-    filters: list[Choice] | None,
     first: Subject,
-    mains: float | None,
+    filters: list[Choice] | None = None,
+    mains: float | None = None,
 ) -> Iterator[Task]:
     learners: dict[tuple[str, int, str], Learner | Commanding] = {}
     for (label, protocol), (name, change) in product(protocols.items(), changes.items()):
         with blaming(f"conditions.{name}"):
-            if protocol.unit == "window" and (change.is_simulated or change.train_trials):
-                raise InputError(f"it changes whole trials, and {label} splits windows. Evaluate them apart.")
+            if protocol.unit == "window" and (change.is_simulated or change.train_trials or change.vote > 1):
+                raise InputError(f"it needs whole trials, and {label} splits windows. Evaluate them apart.")
             if protocol.leaks and change.commands:
                 raise InputError(f"commands need whole trials that were not trained on, which {label} lacks.")
+            if change.vote > 1 and change.commands:
+                raise InputError("commands weigh each window by themselves. Evaluate a vote without them.")
             channels = len(find_channels(change.channels or first.channels, first.channels))
         condition = Condition(**change.model_dump(), mains=mains if change.is_simulated else None)
         for method, given in methods.items():
@@ -222,10 +223,19 @@ def _tasks(
             if (key := (method, channels, str(rules and (rules.rest, rules.everyday)))) not in learners:
                 with blaming(f"methods.{method}"):
                     fewer = replace(windows, channels=channels)
-                    learner = _learner(given, fewer, filters, first.fs)
-                    learners[key] = fewer.commanding(learner, rules) if rules else learner
+                    made = _learner(given, fewer, filters, first.fs)
+                    learners[key] = fewer.commanding(made, rules) if rules else made
+            if change.use != "as trained" and not _can_move(learners[key]):
+                raise InputError(
+                    f"conditions.{name}: use is {change.use!r}, which is for decoders, and {method!r} "
+                    "is none. Evaluate them apart."
+                )
             labels = {"protocol": label, "condition": name, "method": method}
             yield Task(labels, learners[key], protocol, condition)
+
+
+def _can_move(method: Learner | Commanding) -> bool:
+    return isinstance(method.method if isinstance(method, Commanding) else method, OnSignals)
 
 
 def _learner(
@@ -233,6 +243,9 @@ def _learner(
 ) -> OnFeatures | OnWindows | OnSignals:
     if isinstance(given, str):
         return windows.named(given)
+    # A study's own method has its own filters and windows.
+    if isinstance(given, Method | OnFeatures | OnSignals):
+        return learner(given) if isinstance(given, Method) else given
     if isinstance(given, type) or not (hasattr(given, "fit") and hasattr(given, "predict")):
         raise InputError(f"must be a name, or a classifier such as SVC(); got {given!r}.")
     try:

@@ -1,7 +1,7 @@
 """A study's results from the sweep and from the classifiers, as the report asks for them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,7 @@ from myostudy.core.errors import InputError, suggest
 from myostudy.core.terminal import announce
 from myostudy.results.accuracy import (
     Per,
+    accuracy,
     accuracy_by_part,
     arm_scores,
     decide,
@@ -18,7 +19,7 @@ from myostudy.results.accuracy import (
     level_scores,
     subject_measures,
 )
-from myostudy.results.headline import Headline, judge
+from myostudy.results.headline import DECIMALS, Headline, judge
 from myostudy.results.statistics import FAMILY, against_own, anova_table, means, pairwise_table
 from myostudy.results.tables import Results
 from myostudy.study.comparisons import CHOSEN, CLASSIFIER, identical_levels
@@ -107,6 +108,28 @@ class Findings:
         repeated = table.duplicated(["protocol", "per"])
         return table.assign(protocol=table["protocol"].mask(repeated, table["protocol"] + ending))
 
+    def metrics(self) -> dict[str, Any]:
+        """What `dvc metrics show` prints: each protocol, with every classifier under it, and the headline."""
+        overview = self.by_model().drop_duplicates(["protocol", "per"])
+        metrics = headline_metrics(overview, self.study.about.data)
+        for protocol in (name for name in self.study.protocols if name in overview["protocol"].array):
+            metrics[protocol]["classifiers"] = self.classifiers.mean(protocol).round(DECIMALS).to_dict()
+        return metrics | {"headline": asdict(self.held_out)}
+
+    def plotted(self) -> dict[str, pd.DataFrame]:
+        """What `dvc plots` draws, as bars: tables of a ``name`` and its mean held-out ``accuracy``."""
+        levels = self.level_scores().query("arm == '' and own_by")
+        rivals, sweep = levels[levels["factor"] == CLASSIFIER], levels[levels["factor"] != CLASSIFIER]
+        sweep = sweep[sweep["protocol"] == HELD_OUT]
+        headline = self.headline.decisions()
+        tables = {
+            "classifiers": rivals.assign(name=rivals["protocol"] + ": " + rivals["level"]),
+            "sweep": sweep.assign(name=sweep["factor"] + ": " + sweep["level"]),
+            "subjects": accuracy(headline, ["subject"]).rename(columns={"subject": "name"}),
+            "gestures": accuracy(headline, ["gesture", "subject"]).rename(columns={"gesture": "name"}),
+        }
+        return {name: t.groupby("name", sort=False)[["accuracy"]].mean() for name, t in tables.items()}
+
     def gesture_rates(self) -> pd.DataFrame:
         """Each gesture's sensitivity and specificity for each subject, as published and held out."""
         predictions = self.headline.predictions
@@ -156,8 +179,8 @@ def of_arm(predictions: pd.DataFrame, arm: str | None) -> pd.DataFrame:
 
 
 def headline_metrics(overview: pd.DataFrame, data: str) -> dict[str, Any]:
-    """What `dvc metrics show` prints."""
+    """The accuracies of an ``overview``."""
     metrics: dict[str, Any] = {"data": data}
-    for row in overview[overview["protocol"].isin([AS_PUBLISHED, HELD_OUT])].itertuples():
-        metrics.setdefault(row.protocol, {})[f"accuracy_per_{row.per}"] = round(row.accuracy, 2)
+    for row in overview.itertuples():
+        metrics.setdefault(row.protocol, {})[f"accuracy_per_{row.per}"] = round(row.accuracy, DECIMALS)
     return metrics

@@ -11,6 +11,8 @@ from myostudy.results.accuracy import Per, accuracy, chance, commonest_share, de
 ACCURACY, BALANCED = "accuracy", "balanced accuracy"
 # A lead over chance of fewer points is of no use, however steady.
 _LEAST_LEAD = 3
+# Of stored figures. With 2, 42.349 would become 42.35, and be printed as 42.4 beside another page's 42.3.
+DECIMALS = 6
 
 
 @dataclass(frozen=True)
@@ -62,11 +64,11 @@ def judge(predictions: pd.DataFrame, per: Per, model: str = "the method") -> Hea
     return Headline(
         measure=BALANCED if is_unbalanced(commonest, even) else ACCURACY,
         per=per,
-        accuracy=round(float(accuracy(decisions, ["subject"])["accuracy"].mean()), 2),
-        balanced_accuracy=round(float(balanced), 2),
-        chance=round(even, 2),
+        accuracy=round(float(accuracy(decisions, ["subject"])["accuracy"].mean()), DECIMALS),
+        balanced_accuracy=round(float(balanced), DECIMALS),
+        chance=round(even, DECIMALS),
         commonest_gesture=names.pop() if len(names) == 1 else "each subject's commonest gesture",
-        always_commonest=round(commonest, 2),
+        always_commonest=round(commonest, DECIMALS),
         beats_chance=beats,
         could_beat_chance=beats or 100 - even > 2 * largest,
         model=model,

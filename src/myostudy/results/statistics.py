@@ -126,7 +126,7 @@ def with_old_name(tests: pd.DataFrame) -> pd.DataFrame:
     return tests.assign(p_holm=tests["p_corrected"])
 
 
-def paired_leads(scores: pd.DataFrame, method: str, by: list[str]) -> pd.DataFrame:
+def paired_leads(scores: pd.DataFrame, method: str, by: list[str], alpha: float = 0.05) -> pd.DataFrame:
     """In each group, the paired tests of one method against each other ``rival``, as one family."""
     families = []
     for keys, group in scores.groupby(by, sort=False):
@@ -135,10 +135,10 @@ def paired_leads(scores: pd.DataFrame, method: str, by: list[str]) -> pd.DataFra
         tests = [
             labels
             | {"rival": rival, "subjects_ahead": int((wide[method] > wide[rival]).sum())}
-            | paired_test(wide[method], wide[rival])
+            | paired_test(wide[method], wide[rival], alpha)
             for rival in (wide.columns.drop(method) if method in wide else [])
         ]
-        families += [as_family(pd.DataFrame(tests))] if tests else []
+        families += [as_family(pd.DataFrame(tests), alpha)] if tests else []
     return pd.concat(families, ignore_index=True) if families else pd.DataFrame()
 
 

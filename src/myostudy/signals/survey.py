@@ -15,12 +15,15 @@ from myostudy.core.files import write_text
 from myostudy.core.source_code import digest_code
 from myostudy.core.terminal import announce
 from myostudy.core.trials import LABELS, Trial
+from myostudy.datasets.activity import TRIMMED_FROM, count_mostly_rest
+from myostudy.datasets.envelopes import is_envelope
+from myostudy.datasets.name_fields import gesture_notes
 from myostudy.datasets.notes import spelling_notes
+from myostudy.datasets.public import DATASETS
 from myostudy.datasets.source import Dataset, Source
 from myostudy.datasets.store import Subjects
 from myostudy.readers.table import some
 from myostudy.signals.checks import FAULTY_PERCENT, fault_notes, pattern_notes, rate_notes, shape_notes
-from myostudy.signals.envelopes import is_envelope
 from myostudy.signals.faults import measure_faults
 from myostudy.signals.quality import detect_mains, fingerprint, measure_quality, quality_table
 from myostudy.signals.spectra import mean_spectrum
@@ -36,6 +39,7 @@ class Survey:
     """``trials`` has each trial's labels and ``samples``; ``quality`` a row for each subject and channel.
 
     ``faults`` has a row for each channel of a trial that is clipped or stuck.
+    ``mostly_rest`` counts such trials, if they are enough to call for trimming.
     """
 
     trials: pd.DataFrame
@@ -45,10 +49,17 @@ class Survey:
     warnings: list[str]
     envelope: bool = False
     faults: pd.DataFrame = field(default_factory=pd.DataFrame)
+    mostly_rest: int = 0
+    is_trimmed: bool = False
 
     @property
     def trials_by_gesture(self) -> pd.DataFrame:
         return self.trials.pivot_table("trial", "subject", "gesture", "count", fill_value=0, sort=False)
+
+    @property
+    def names(self) -> list[str]:
+        """Of subjects, gestures, channels and the like."""
+        return [*self.trials[LABELS].stack().unique(), *self.longest.channels]
 
     @property
     def worst_by_channel(self) -> pd.DataFrame:
@@ -83,25 +94,47 @@ class Noticed(NamedTuple):
     mains: int | None
     envelope: bool
     warnings: list[str]
+    mostly_rest: int = 0
 
 
-def survey_once(subjects: Subjects, signal: str | None, folder: Path) -> Noticed:
+def rest_notes(dataset: Dataset, mostly_rest: int) -> list[str]:
+    """Only for recordings of which nobody has said whether they are to be trimmed."""
+    note = (
+        f"{mostly_rest} trials are mostly rest, so many of their windows are rest under a gesture's name. "
+        "Set the dataset's trim_rest to true to keep only their active part, or to false to silence this."
+    )
+    return [note] if mostly_rest and dataset.trim_rest is None and not dataset.public else []
+
+
+def survey_once(subjects: Subjects, dataset: Dataset, folder: Path) -> Noticed:
     """The conclusions are kept in ``folder``, for as long as the trials and the code stay the same."""
+    if dataset.public:
+        return Noticed(round(DATASETS[dataset.public].mains), envelope=False, warnings=[])
+    signal = dataset.signal
     inputs = [signal, digest_code("signals", "datasets"), *(subject.digest for subject in subjects.members)]
     path = folder / f"{sha256(str(inputs).encode()).hexdigest()}.json"
     with suppress(FileNotFoundError, ValueError):
         return Noticed(*json.loads(path.read_bytes()))
     announce(f"Checking every trial of {subjects.name} for hum and faults, which is done once.")
     survey = survey_trials(subjects, signal)
-    noticed = Noticed(survey.mains, bool(survey.envelope), survey.warnings)
+    noticed = Noticed(survey.mains, bool(survey.envelope), survey.warnings, survey.mostly_rest)
     write_text(path, json.dumps(noticed))
     return noticed
 
 
 def survey_folder(dataset: Dataset) -> Survey:
-    """Read ``dataset`` just as the pipeline will, so that whatever it would refuse is refused now."""
+    """Read ``dataset`` just as the pipeline will, so that whatever it would refuse is refused now.
+
+    Trials that are mostly rest are trimmed, unless the dataset says otherwise.
+    """
     source = Source(dataset, Path())
     survey = survey_trials(source, dataset.signal)
+    if survey.mostly_rest and dataset.trim_rest is None:
+        trimmed = survey_folder(dataset.model_copy(update={"trim_rest": True}))
+        cause = (
+            f"{survey.mostly_rest} of the {len(survey.trials)} trials are mostly rest, with a brief gesture."
+        )
+        return replace(trimmed, warnings=[cause, *trimmed.warnings])
     for subject, flat in survey.quality.groupby("subject", sort=False)["flat_percent"]:
         if (flat == 100).all():
             raise InputError(
@@ -109,15 +142,19 @@ def survey_folder(dataset: Dataset) -> Survey:
                 "and choose other columns with --channels or move these files out of the folder."
             )
     misread = pattern_notes(dataset.pattern or "", len(survey.longest.channels))
-    return replace(survey, warnings=misread + survey.warnings + source.notes)
+    misread += gesture_notes(survey.trials["gesture"]) if "{gesture}" in (dataset.pattern or "") else []
+    warnings = misread + source.notes + survey.warnings
+    return replace(survey, warnings=warnings, is_trimmed=bool(dataset.trim_rest))
 
 
 def survey_trials(subjects: Iterable[list[Trial]], signal: str | None = None) -> Survey:
     """``signal`` is raw or envelope. With None, it is whichever most subjects seem to have."""
     rows, qualities, measured, spectra, envelopes, longest = [], [], [], [], [], None
+    resting = 0
     for trials in subjects:
         rows += [t.labels | {"samples": len(t.signal), "sum": fingerprint(t)} for t in trials]
         envelopes.append(signal == "envelope" if signal else is_envelope(trials))
+        resting += count_mostly_rest(trials, envelopes[-1])
         measured.append(measure_faults(trials, envelopes[-1]))
         qualities.append(measure_quality(trials, measured[-1]))
         spectra.append(mean_spectrum(trials[:: 1 + len(trials) // _TRIALS_FOR_SPECTRUM]))
@@ -138,7 +175,8 @@ def survey_trials(subjects: Iterable[list[Trial]], signal: str | None = None) ->
         *fault_notes(faults, table),
     ]
     quality = quality_table(quality, mains)
-    return Survey(table.drop(columns="sum"), quality, longest, mains, warnings, envelope, _faulty(faults))
+    table, resting = table.drop(columns="sum"), resting * (resting > TRIMMED_FROM * len(table))
+    return Survey(table, quality, longest, mains, warnings, envelope, _faulty(faults), resting)
 
 
 def _faulty(faults: pd.DataFrame) -> pd.DataFrame:

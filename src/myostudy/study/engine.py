@@ -21,7 +21,7 @@ from myostudy.datasets.source import Dataset
 from myostudy.datasets.store import Subject, Subjects
 from myostudy.study.commanding import Commanding
 from myostudy.study.methods import OnSignals, OnWindows
-from myostudy.study.scoring import Record, Task, score_tasks
+from myostudy.study.scoring import COUNTS, Record, Task, score_tasks
 from myostudy.study.settings import HELD_OUT
 from myostudy.study.store import FORMAT, Scored, Store
 from myostudy.study.trial_set import TrialSet
@@ -30,6 +30,7 @@ Plan = list[tuple[Subjects, list[Task]]]
 Reader = Callable[[Dataset], Subjects]
 
 AS_RECORDED = "as recorded"
+FAILED = "failed"
 
 # The code that a job runs. Whatever else decides a result is in its task.
 JOB_CODE = [
@@ -49,6 +50,7 @@ _NOTES = {
     "the study's own settings are kept.",
     "few_trials": "Subject {subject}: {protocol} leaves fewer than {detail} training trials of each gesture.",
     "whole_trials": "{method} needs whole trials, so it is left out of {protocol}.",
+    FAILED: "{method} is left out of {protocol}, {condition}: it failed on {detail}",
     "votes": "{method} gets the same {detail} as the others, and its own windows vote within it: "
     "every method makes one decision for each {detail}.",
 }
@@ -71,22 +73,32 @@ class _Job:
 
 
 def run(
-    plan: Plan, store: Store, description: str = "", only: Mapping[str, str] | None = None
+    plan: Plan,
+    store: Store,
+    description: str = "",
+    only: Mapping[str, str] | None = None,
+    trains: bool = True,
 ) -> list[Scored]:
     """Each task's record for each subject, or ``only`` for one of each dataset.
 
     If anything must be trained, the ``description`` opens a line that says so, and names the progress bar.
+    Where it may not, as ``trains`` is off, that is an error.
     """
     methods = {id(task.method): task for _, tasks in plan for task in tasks}
     prints = {place: _fingerprint(task) for place, task in methods.items()}
     jobs = list(_jobs(plan, prints, only))
-    records = {key: record for job in jobs for key, _ in job.tasks if (record := store.get(key))}
+    records = {key: record for job in jobs for key, task in job.tasks if (record := _get(store, key, task))}
     stored, planned, missing = set(records), set(records), []
     for job in jobs:
         # Tasks that differ only in their labels share a key, and are scored once.
         if tasks := {key: task for key, task in job.tasks if key not in planned}:
             missing.append(replace(job, tasks=list(tasks.items())))
             planned |= set(tasks)
+    if missing and not trains:
+        raise InputError(
+            f"{description}: {len(planned - stored)} of {len(planned)} results are not stored for these "
+            "settings and this release. Run `dvc repro` first."
+        )
     if missing and description:
         names = {task.labels["method"] for job in missing for _, task in job.tasks}
         announce(
@@ -111,6 +123,15 @@ def run(
 def tasks_by_key(plan: Plan) -> dict[str, Task]:
     prints = {id(task.method): _fingerprint(task) for _, tasks in plan for task in tasks}
     return {key: task for job in _jobs(plan, prints, None) for key, task in job.tasks}
+
+
+def _get(store: Store, key: str, task: Task) -> Record | None:
+    return store.get(key) or (store.get(f"{key}-{FAILED}") if task.is_optional else None)
+
+
+def _place(key: str, record: Record) -> str:
+    """A failure is stored apart, where only a task that is optional looks for it."""
+    return f"{key}-{FAILED}" if FAILED in record.notes else key
 
 
 def _fingerprint(task: Task) -> Fingerprint:
@@ -175,10 +196,13 @@ def _compute(
     for done in run_jobs(_work, work(), total=len(batches), description=description) if jobs else []:
         for number, results in done.items():
             for (key, task), result in zip(jobs[number].tasks, results, strict=True):
+                if isinstance(result, Failure) and task.is_optional:
+                    subject = jobs[number].tested or jobs[number].subject
+                    result = Record(COUNTS.empty_table(), [], {FAILED: f"subject {subject}: {result.reason}"})
                 if isinstance(result, Failure):
                     failures.append(_explain(result, jobs[number], task))
                 else:
-                    store.put(key, records.setdefault(key, result))
+                    store.put(_place(key, result), records.setdefault(key, result))
     if failures:
         raise failures[0]
     return records
@@ -209,10 +233,11 @@ def _label(job: _Job, key: str, task: Task, record: Record, is_new: bool) -> Sco
         _NOTES[kind].format(subject=job.subject, detail=detail, **labels)
         for kind, detail in record.notes.items()
     ]
-    return Scored(labels, key, record, notes, is_new)
+    return Scored(labels, _place(key, record), record, notes, is_new)
 
 
 def _require_predictions(scored: list[Scored]) -> None:
+    scored = [item for item in scored if FAILED not in item.record.notes]
     held_out = [item for item in scored if item.labels["protocol"] == HELD_OUT] or scored
     if scored and not any(len(item.record.counts) for item in held_out):
         if any("too_short" in item.record.notes for item in held_out):

@@ -19,6 +19,7 @@ from myostudy.decoder.design import Design
 from myostudy.study.commanding import Commanding
 from myostudy.study.conditions import Commands
 from myostudy.study.methods import OnFeatures, OnSignals, OnWindows
+from myostudy.study.remedied_lda import RemediedLDA
 from myostudy.study.settings import Method
 
 DECODER = "our decoder"
@@ -113,6 +114,10 @@ class SameWindows:
         }
         thinning = self.stride if is_slow else 1
         return OnFeatures.of(Method.model_validate(steps), thinning=thinning, few=_FEW_WINDOWS)
+
+    def remedied(self, name: str, ring: bool) -> OnSignals:
+        """A baseline with the decoder's remedies for a new placement."""
+        return OnSignals(RemediedLDA(self.baseline(name).settings, self.fs, self.window, self.step, ring))
 
     def commanding(self, method: OnFeatures | OnWindows | OnSignals, rules: Commands) -> Commanding:
         return Commanding(method, self.window, self.step, rules.rest, tuple(rules.everyday))

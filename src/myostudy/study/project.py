@@ -6,6 +6,7 @@ from myostudy.core.errors import InputError
 from myostudy.core.files import project_root
 from myostudy.datasets.source import Dataset
 from myostudy.datasets.store import Subjects, read_subjects
+from myostudy.signals.survey import Noticed, survey_once
 from myostudy.study.settings import SIMULATIONS, Study, read_params, study_settings
 from myostudy.study.store import Store
 
@@ -34,3 +35,6 @@ class Project:
             f"{SIMULATIONS}/{name}": block for name, block in (self.params.get("simulations") or {}).items()
         }
         return read_subjects(dataset, self.root, self.store.folder / "trials", simulations.get(dataset.path))
+
+    def noticed(self, dataset: Dataset, subjects: Subjects) -> Noticed:
+        return survey_once(subjects, dataset, self.store.folder / "trials")

@@ -16,9 +16,8 @@ from myostudy.signals.filters import cleaning
 from myostudy.study.conditions import Condition, Fault, Use
 from myostudy.study.engine import AS_RECORDED, Plan, Reader
 from myostudy.study.head_to_head import most_training_trials
-from myostudy.study.methods import Learner, OnSignals
+from myostudy.study.methods import Learner
 from myostudy.study.named_methods import BAND_COVARIANCES, DECODER, LOG_COVARIANCE, LOG_TDAR, SameWindows
-from myostudy.study.remedied_lda import RemediedLDA
 from myostudy.study.scoring import Task
 from myostudy.study.settings import HELD_OUT, HeldOut, Time
 
@@ -116,11 +115,7 @@ class Reworn(Block):
             return {**windows.decoder_and_baselines()}
         methods: dict[str, Learner] = {DECODER: windows.decoder(ring=ring, reworn=True)}
         # The remedies are for a linear discriminant, on features to which a gain only adds.
-        for name in (LOG_TDAR, LOG_COVARIANCE, BAND_COVARIANCES):
-            methods[name] = OnSignals(
-                RemediedLDA(windows.baseline(name).settings, self.data.fs, *self.lengths, ring)
-            )
-        return methods
+        return methods | {n: windows.remedied(n, ring) for n in (LOG_TDAR, LOG_COVARIANCE, BAND_COVARIANCES)}
 
 
 def known_names(names: list[str], remedies: Collection[str]) -> list[str]:

@@ -261,6 +261,21 @@ class Notes(Settings):
     report: str = ""
 
 
+class Questions(Settings):
+    """The usual questions. What is left empty is not asked. docs/settings.md describes each key."""
+
+    methods: dict[str, str] = Field(default_factory=dict)
+    classifier: str = ""
+    protocols: list[Literal["across_sessions", "across_arms", "across_subjects"]] = Field(
+        default_factory=list
+    )
+    ring: bool = False
+    channel_counts: list[Count] = Field(default_factory=list)
+    each_channel: bool = False
+    train_trials: list[Count] = Field(default_factory=list)
+    votes: list[Count] = Field(default_factory=list)
+
+
 class Study(Method):
     about: About
     dataset: Dataset
@@ -270,6 +285,7 @@ class Study(Method):
     statistics: Statistics
     claims: dict[str, Claim]
     notes: Notes
+    questions: Questions = Questions()
     # Each choice that the paper leaves open, its readings, and the settings that each reading changes.
     open_choices: dict[str, dict[str, dict[str, Any]]] = Field(default_factory=dict)
 

@@ -1,6 +1,7 @@
 """Figures. Each function returns one, or None where it does not apply, and none writes a file."""
 
 from myostudy.notebook.draw.diagrams import network, steps
+from myostudy.notebook.draw.of_answers import answer
 from myostudy.notebook.draw.of_audit import accuracy_by_subject, audit, open_choices, rates_by_gesture
 from myostudy.notebook.draw.of_commands import control_by, hits_against, hits_by_session
 from myostudy.notebook.draw.of_comparisons import (
@@ -40,6 +41,7 @@ __all__ = [
     "accuracy_by_method",
     "accuracy_by_subject",
     "accuracy_by_training",
+    "answer",
     "audit",
     "before_and_after",
     "confusions",

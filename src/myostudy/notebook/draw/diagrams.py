@@ -6,7 +6,7 @@ from itertools import pairwise, product
 import numpy as np
 from matplotlib.figure import Figure
 
-from myostudy.notebook.draw.style import INK, LIGHT, RED, panels, wrap
+from myostudy.notebook.draw.style import INK, LIGHT, RED, label, panels
 
 
 def steps(title: str, described: Mapping[str, str]) -> Figure:
@@ -14,8 +14,8 @@ def steps(title: str, described: Mapping[str, str]) -> Figure:
     figure, (axes,) = panels(1, title, height=1.35)
     box = {"boxstyle": "round,pad=0.45", "facecolor": "0.95", "edgecolor": INK}
     for place, (name, result) in enumerate(described.items()):
-        axes.text(place, 0.72, wrap(name, 11), ha="center", va="center", bbox=box)
-        axes.text(place, 0.38, wrap(result, 100 // len(described)), ha="center", va="top", size="small")
+        axes.text(place, 0.72, label(name, 11, 5), ha="center", va="center", bbox=box)
+        axes.text(place, 0.38, label(result, 100 // len(described), 8), ha="center", va="top", size="small")
         if place:
             axes.annotate(
                 "", (place - 0.39, 0.72), (place - 0.61, 0.72), arrowprops={"arrowstyle": "->", "color": INK}

@@ -15,6 +15,7 @@ from myostudy.notebook.draw.style import (
     RED,
     colour,
     in_words,
+    label,
     legend,
     mark_chance,
     offsets,
@@ -40,10 +41,11 @@ def accuracy_by_subject(headline: pd.DataFrame) -> Figure:
             wide[protocol].mean(), color=colour(protocol), linewidth=1, label=f"mean, {in_words(protocol)}"
         )
     if pd.notna(first["published"]) and first["is_comparable"]:
-        label = ", ".join(filter(None, ["the paper's", first["published_for"]]))
-        axes.axhline(first["published"], color="black", linestyle="--", label=label)
+        words = ", ".join(filter(None, ["the paper's", first["published_for"]]))
+        axes.axhline(first["published"], color="black", linestyle="--", label=words)
     mark_chance(axes, first["chance"])
-    axes.set_xticks(range(len(wide)), wide.index, rotation=90 if len("".join(wide.index)) > 60 else 0)
+    names = [label(name, 14) for name in wide.index]
+    axes.set_xticks(range(len(wide)), names, rotation=90 if len("".join(names)) > 60 else 0)
     axes.set(xlabel="subject", ylabel=f"accuracy per {first['per']} (%)", ylim=(0, 103))
     legend(figure, axes)
     return figure
@@ -52,7 +54,7 @@ def accuracy_by_subject(headline: pd.DataFrame) -> Figure:
 def rates_by_gesture(rates: pd.DataFrame, chance: float) -> Figure:
     """``rates`` has a row for each protocol, subject and gesture."""
     title = "Each gesture against the rest: a small point for each subject, a large one for the mean"
-    figure, axes = panels(2, title, columns=1, height=2.3)
+    figure, axes = panels(2, title, columns=1, height=2.3 + 0.5 * (rates["gesture"].str.len().max() > 24))
     for panel, measure, guess in zip(
         axes, ("sensitivity", "specificity"), (chance, 100 - chance), strict=True
     ):
@@ -109,13 +111,13 @@ def audit(headlines: pd.DataFrame) -> Figure | None:
 def _draw_bar(axes: Axes, scores: pd.DataFrame, y: float, color: str) -> None:
     (mean, low, high), leak = interval(scores["accuracy"]), scores["leak"].mean()
     axes.barh(y, mean, 0.36, color=color, linewidth=0)
-    label = f"{mean:.1f}%"
+    words = f"{mean:.1f}%"
     if pd.notna(leak):
         axes.barh(y, leak, 0.36, left=mean - leak, color=color, edgecolor=RED, hatch="////", linewidth=0)
-        label += f", {leak:.1f} from the leak"
+        words += f", {leak:.1f} from the leak"
     axes.plot([max(low, 0), min(high, 100)], [y, y], color=colour(scores["protocol"].iloc[0]), linewidth=2)
     axes.scatter(scores["accuracy"], y + offsets(len(scores), 0.13), s=9, color="0.25", linewidth=0, zorder=4)
-    axes.text(0.7, y, label, va="center", size="small", bbox={"color": color, "pad": 0}, zorder=6)
+    axes.text(0.7, y, words, va="center", size="small", bbox={"color": color, "pad": 0}, zorder=6)
 
 
 def open_choices(table: pd.DataFrame) -> Figure | None:
@@ -133,8 +135,8 @@ def open_choices(table: pd.DataFrame) -> Figure | None:
         shade = "0.95" if position % 2 == 0 else "none"
         axes.axhspan(group.index[0] - 0.5, group.index[-1] + 0.5, facecolor=shade, linewidth=0, zorder=0)
     axes.set_yticks(rows, table["choice"] + ": " + table["level"])
-    for label, is_ours in zip(axes.get_yticklabels(), table["is_ours"], strict=True):
-        label.set_fontweight("bold" if is_ours else "normal")
+    for tick, is_ours in zip(axes.get_yticklabels(), table["is_ours"], strict=True):
+        tick.set_fontweight("bold" if is_ours else "normal")
     axes.set(xlabel="accuracy (%)", ylim=(len(table) - 0.5, -0.5))
     legend(figure, axes)
     return figure

@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
+from numpy.typing import ArrayLike
 
 from myostudy.notebook.draw.style import (
     INK,
@@ -15,10 +16,10 @@ from myostudy.notebook.draw.style import (
     RED,
     colour,
     in_words,
+    label,
     mark_chance,
     offsets,
     panels,
-    wrap,
 )
 from myostudy.study.named_methods import BASELINES, BEST_BASELINE, BEST_REMEDIED, DECODER
 from myostudy.study.settings import HELD_OUT
@@ -47,18 +48,18 @@ def accuracy_by_case(scores: pd.DataFrame) -> Figure:
         for method, of_method in rows.groupby("method", sort=False):
             place, name = list(methods).index(method), DECODER if method == "decoder" else method
             values = of_method["accuracy"]
-            _draw_subjects(panel, values, place + offsets(len(values), 0.15), name)
-            panel.plot(values.mean(), place, **_look(name, 0))
+            draw_subjects(panel, values, place + offsets(len(values), 0.15), name)
+            panel.plot(values.mean(), place, **method_look(name, 0))
             panel.text(115, place, f"{values.mean():.1f}", ha="right", va="center", size=8, color=INK)
         mark_chance(panel, rows["chance"].mean(), vertical=True)
         how = in_words(protocol) + " (leaks)" * bool(rows["leaks"].any())
         change = condition + " (simulated)" * bool(rows["simulated"].any())
         title = f"{dataset}, {how}, n = {rows['subject'].nunique()}"
-        panel.set(title=f"{wrap(title, 46)}\n{wrap(change, 46)}", xlabel=_ACCURACY)
+        panel.set(title=f"{label(title, 46, 2)}\n{label(change, 46, 2)}", xlabel=_ACCURACY)
         panel.set(xlim=(-3, 117), xticks=range(0, 101, 25), ylim=(len(methods) - 0.5, -0.5))
-        panel.set_yticks(range(len(methods)), [wrap(method, 22) for method in methods])
+        panel.set_yticks(range(len(methods)), [label(method, 22, 2) for method in methods])
         panel.spines["bottom"].set_bounds(-3, 100)
-    _legend_below(figure, axes[0])
+    legend_below(figure, axes[0])
     return figure
 
 
@@ -86,7 +87,7 @@ def accuracy_by_delay(scores: pd.DataFrame, tolerated: float) -> Figure | None:
             panel.axvline(tolerated, color=RED, ls="--", lw=0.9, label=f"{tolerated:g} ms, as users tolerate")
     axes[0].set_ylabel(_ACCURACY)
     axes[count].set_ylabel("bit transfer rate (bits/min)")
-    _legend_below(figure, axes[0])
+    legend_below(figure, axes[0])
     return figure
 
 
@@ -102,17 +103,17 @@ def accuracy_by_training(scores: pd.DataFrame) -> Figure | None:
         counts = rows["level"].astype(int).unique()
         panel.set(xticks=counts, xlim=(0.6, counts.max() + 0.4), xlabel="training trials of each gesture")
     axes[0].set(ylabel=_ACCURACY, ylim=(0, 103))
-    _legend_below(figure, axes[0])
+    legend_below(figure, axes[0])
     return figure
 
 
 def _rows_figure(
-    scores: pd.DataFrame, title: str, row: str, series: str, label: str
+    scores: pd.DataFrame, title: str, row: str, series: str, measure: str
 ) -> tuple[Figure, list[Axes]]:
     # The dataset with the most rows sets their order.
     fullest = scores[scores["dataset"] == scores.groupby("dataset", sort=False)[row].nunique().idxmax()]
     names, count = list(dict.fromkeys([*fullest[row], *scores[row]])), scores[series].nunique()
-    labels = [wrap(name, 15 if count > 1 else 32) for name in names]
+    labels = [label(name, 15 if count > 1 else 32, 4) for name in names]
     height = 1.2 + max(0.15 * count, 0.24) * len(names)
     figure, axes = panels(scores["dataset"].nunique(), f"{title}: {_POINTS}", height=height, sharey=True)
     for panel, rows in _datasets(axes, scores):
@@ -120,19 +121,19 @@ def _rows_figure(
         for position, (name, group) in enumerate(rows.groupby(series, sort=False)):
             wide = group.pivot_table("accuracy", "subject", row, sort=False).reindex(columns=names)
             places = np.arange(len(names)) + shifts[position]
-            _draw_subjects(panel, wide, places + offsets(len(wide), 0.06)[:, np.newaxis], name)
-            panel.plot(wide.mean(), places, linestyle="", label=name, **_look(name, position))
+            draw_subjects(panel, wide, places + offsets(len(wide), 0.06)[:, np.newaxis], name)
+            panel.plot(wide.mean(), places, linestyle="", label=name, **method_look(name, position))
             for mean, place in zip(wide.mean(), places, strict=True):
                 text = "–" if np.isnan(mean) else f"{mean:.1f}"
                 panel.text(125, place, text, ha="right", va="center", size=8, color=INK)
         for place in range(0, len(names), 2):
             panel.axhspan(place - 0.5, place + 0.5, color="0.96", linewidth=0, zorder=0)
         mark_chance(panel, rows["chance"].iloc[0], vertical=True)
-        panel.set(xlim=(-3, 127), xticks=range(0, 101, 25), xlabel=label)
+        panel.set(xlim=(-3, 127), xticks=range(0, 101, 25), xlabel=measure)
         panel.spines["bottom"].set_bounds(-3, 100)
     axes[0].set_yticks(range(len(names)), labels)
     axes[0].set_ylim(len(names) - 0.5, -0.5)
-    _legend_below(figure, axes[0])
+    legend_below(figure, axes[0])
     return figure, axes
 
 
@@ -147,12 +148,12 @@ def _datasets(axes: list[Axes], scores: pd.DataFrame) -> Iterator[tuple[Axes, pd
 def _draw_curves(axes: Axes, scores: pd.DataFrame, y: str) -> None:
     for position, (name, group) in enumerate(scores.groupby("method", sort=False)):
         x = group["level"].astype(float)
-        _draw_subjects(axes, x, group[y], name)
-        axes.plot(group[y].groupby(x).mean(), label=name, **_look(name, position))
+        draw_subjects(axes, x, group[y], name)
+        axes.plot(group[y].groupby(x).mean(), label=name, **method_look(name, position))
     axes.grid(axis="y", color="0.92")
 
 
-def _draw_subjects(axes: Axes, x: pd.Series | pd.DataFrame, y: pd.Series | np.ndarray, name: str) -> None:
+def draw_subjects(axes: Axes, x: ArrayLike, y: ArrayLike, name: str) -> None:
     axes.scatter(x, y, s=8, color=_colour(name), alpha=0.4, linewidth=0)
 
 
@@ -161,7 +162,7 @@ def _colour(name: str) -> str:
     return colour(name if name in (DECODER, BEST_BASELINE, BEST_REMEDIED, *BASELINES) else HELD_OUT)
 
 
-def _look(name: str, position: int) -> dict[str, Any]:
+def method_look(name: str, position: int) -> dict[str, Any]:
     return {
         "color": _colour(name),
         "marker": MARKERS[position % len(MARKERS)],
@@ -170,7 +171,7 @@ def _look(name: str, position: int) -> dict[str, Any]:
     }
 
 
-def _legend_below(figure: Figure, axes: Axes) -> None:
+def legend_below(figure: Figure, axes: Axes, columns: int = 3) -> None:
     """Beside three panels there is no room for it."""
     handles, labels = axes.get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=min(len(labels), 3))
+    figure.legend(handles, labels, loc="outside lower center", ncols=min(len(labels), columns))

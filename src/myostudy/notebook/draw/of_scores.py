@@ -20,15 +20,16 @@ from myostudy.notebook.draw.style import (
     WIDTH,
     colour,
     in_words,
+    label,
     legend,
     mark_chance,
     offsets,
     panels,
-    wrap,
 )
 from myostudy.results.accuracy import accuracy, confusion
 from myostudy.study.methods import PARTS
 
+_LONGEST_NAME = 22
 _PART_LOOKS: dict[str, dict[str, Any]] = {
     "train": {"color": INK},
     "validation": {"color": INK, "linestyle": "--"},
@@ -52,7 +53,12 @@ def accuracy_by_level(
         draw_points(panel, group, "level", "protocol")
         if chance >= lowest:
             mark_chance(panel, chance)
-        panel.set(title=by, xlabel=factor, ylabel=f"accuracy per {per} (%)", ylim=(lowest, 103))
+        panel.set(
+            title=label(by, 70),
+            xlabel=label(factor, 70),
+            ylabel=f"accuracy per {per} (%)",
+            ylim=(lowest, 103),
+        )
         if published is not None:
             theirs = published.reindex(group["level"].unique()).to_numpy()
             panel.plot(theirs, "_", color=BLACK, markersize=26, markeredgewidth=2, label="the paper's")
@@ -70,12 +76,14 @@ def draw_points(axes: Axes, scores: pd.DataFrame, x: str, series: str, y: str = 
         places = np.arange(len(levels)) + shift
         jittered = places + offsets(len(wide), 0.06)[:, np.newaxis]
         axes.scatter(jittered, wide, s=9, color=colour(name), alpha=0.4, linewidth=0)
-        label, marker = in_words(name) if series == "protocol" else name, MARKERS[position % len(MARKERS)]
-        axes.plot(places, wide.mean(), marker + line, color=colour(name), ms=7, mec="white", label=label)
+        words, marker = in_words(name) if series == "protocol" else name, MARKERS[position % len(MARKERS)]
+        axes.plot(places, wide.mean(), marker + line, color=colour(name), ms=7, mec="white", label=words)
     if len(levels) > 10:
-        axes.set_xticks(range(len(levels)), [wrap(level, 20) for level in levels], rotation=30, ha="right")
+        axes.set_xticks(
+            range(len(levels)), [label(level, 20, 2) for level in levels], rotation=30, ha="right"
+        )
     else:
-        axes.set_xticks(range(len(levels)), [wrap(level, max(8, 70 // len(levels))) for level in levels])
+        axes.set_xticks(range(len(levels)), [label(level, max(8, 70 // len(levels)), 5) for level in levels])
     axes.set_xlim(-0.6, len(levels) - 0.4)
     axes.grid(axis="y", color="0.92")
 
@@ -88,23 +96,40 @@ def confusions(decisions: Mapping[str, pd.DataFrame], title: str) -> Figure | No
     gestures = max(table["gesture"].nunique() for table in decisions.values())
     columns = 3 if len(decisions) % 3 == 0 and gestures <= 5 else 2
     width = WIDTH if len(decisions) > 1 else 0.65 * WIDTH
-    height = min(2.2 + 0.22 * gestures, 5)
+    longest = max(
+        len(label(name, _LONGEST_NAME)) for table in decisions.values() for name in table["gesture"].unique()
+    )
+    height = min(2.2 + 0.22 * gestures, 5) + 0.06 * max(0, longest - 12)
     figure, axes = panels(
         len(decisions), f"{title} (% of each row)", columns=columns, height=height, width=width
     )
     for panel, (name, table) in zip(axes, decisions.items(), strict=True):
-        matrix = confusion(table)
-        numbers = (
-            matrix.map(lambda share: f"{share:.0f}" if share >= 0.5 else "") if gestures <= 16 else False
-        )
-        names = {"xticklabels": list(matrix.columns), "yticklabels": list(matrix.index)}
-        look = {"cmap": "Greys", "cbar": False, "linewidths": 0.5, "annot_kws": {"size": "small"}}
-        sns.heatmap(matrix.to_numpy(), vmin=0, vmax=100, annot=numbers, fmt="", ax=panel, **names, **look)
-        right = accuracy(table.assign(all=0), ["all"])["accuracy"].item()
-        panel.set(title=f"{name}\n{right:.1f}% correct", xlabel="taken for", ylabel="gesture made")
-        panel.set_xticklabels(matrix.columns, rotation=40, ha="right", rotation_mode="anchor")
-        panel.tick_params(axis="y", rotation=0)
+        draw_confusion(panel, table)
+        # As everywhere else, each subject counts alike.
+        right = accuracy(table, ["subject"])["accuracy"].mean()
+        panel.set_title(f"{label(name, 32)}\n{right:.1f}% correct")
     return figure
+
+
+def draw_confusion(
+    axes: Axes, decisions: pd.DataFrame, longest: int = _LONGEST_NAME, most_numbers: int = 16
+) -> None:
+    """In percent of each row. With more gestures than ``most_numbers``, a scale replaces the numbers."""
+    matrix = confusion(decisions)
+    is_large = len(matrix) > most_numbers
+    numbers = not is_large and matrix.map(lambda share: f"{share:.0f}" if share >= 0.5 else "")
+    made, taken = ([label(name, longest) for name in names] for names in matrix.axes)
+    look = {"cmap": "Greys", "linewidths": 0.5, "annot_kws": {"size": "small"}, "vmin": 0, "vmax": 100}
+    sns.heatmap(matrix.to_numpy(), annot=numbers, fmt="", ax=axes, cbar=is_large, **look)
+    slant: dict[str, Any] = {"rotation": 90 if is_large else 40, "ha": "right", "rotation_mode": "anchor"}
+    slant |= {"va": "center"} if is_large else {}
+    axes.set_xticks(
+        np.arange(len(taken)) + 0.5, taken, **slant if max(map(len, taken)) > 2 else {"rotation": 0}
+    )
+    axes.set_yticks(np.arange(len(made)) + 0.5, made, rotation=0)
+    if is_large:
+        axes.tick_params(labelsize="small")
+    axes.set(xlabel="taken for", ylabel="gesture made")
 
 
 def paired_differences(pairs: pd.DataFrame, scores: pd.DataFrame, alpha: float) -> Figure | None:
@@ -130,7 +155,9 @@ def paired_differences(pairs: pd.DataFrame, scores: pd.DataFrame, alpha: float) 
     axes.plot([], [], "o-", color=INK, label="not clear of zero")
     axes.plot([], [], ".", color=GREY, label="a subject")
     axes.axvline(0, color="black", linewidth=0.8)
-    axes.set_yticks(range(len(pairs)), [f"{p.factor}: {p.level} − {p.rival}" for p in pairs.itertuples()])
+    axes.set_yticks(
+        range(len(pairs)), [label(f"{p.factor}: {p.level} − {p.rival}", 70) for p in pairs.itertuples()]
+    )
     axes.set(xlabel="difference in accuracy (points)", ylim=(len(pairs) - 0.4, -0.6))
     legend(figure, axes)
     return figure
@@ -155,7 +182,7 @@ def learning_curves(curves: pd.DataFrame, variants: pd.DataFrame) -> Figure | No
             panel.plot(errors[part], label=part, **_PART_LOOKS[part])
         if "validation" in errors:
             panel.axvline(errors["validation"].idxmin(), color=RED, linewidth=0.9, label="weights kept")
-        panel.set(title=wrap(", ".join(filter(None, names)), 30), xlabel="epoch", yscale="log")
+        panel.set(title=label(", ".join(filter(None, names)), 30, 3), xlabel="epoch", yscale="log")
         panel.xaxis.set_major_locator(MaxNLocator(5, integer=True))
         panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if narrow else (1,)))
     for panel in axes[::3]:

@@ -1,6 +1,6 @@
 """Recordings, their spectra, what the filters do to them, and where they are cut."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from scipy.signal import spectrogram
 
 from myostudy.core.settings import Choice
 from myostudy.core.trials import Trial
-from myostudy.notebook.draw.style import GREY, INK, LIGHT, RED, legend, panels, shades
+from myostudy.notebook.draw.style import GREY, INK, LIGHT, RED, label, legend, panels, shades
 from myostudy.signals.segments import Cut, Segments, cut_trial, find_burst
 from myostudy.signals.spectra import filter_responses, spectrum
 
@@ -38,22 +38,32 @@ def recordings(examples: Mapping[str, Trial]) -> Figure:
     spread = np.median([np.percentile(trial.signal.std(axis=0), 75) for trial in examples.values()])
     gap = float(f"{12 * spread:.1g}") or 1
     apart = f"channels lie {gap:g} {first.unit or 'units'} apart"
-    title = f"One trial of each gesture, subject {first.subject}; {apart}"
+    trimmed = "; only the shaded part is kept" if any(trial.active for trial in examples.values()) else ""
+    title = f"One trial of each gesture, subject {label(first.subject, 30)}; {apart}{trimmed}"
     columns = 5 if len(examples) > 4 else 4
-    height = 1.2 + 0.18 * len(names)
+    titles = _titles(examples, columns)
+    height = 1.2 + 0.18 * len(names) + 0.17 * max(title.count("\n") for title in titles)
     figure, axes = panels(len(examples), title, columns=columns, height=height, sharey=True)
-    for position, (panel, (gesture, trial)) in enumerate(zip(axes, examples.items(), strict=True)):
+    for position, (panel, name, trial) in enumerate(zip(axes, titles, examples.values(), strict=True)):
         for channel in range(len(names)):
             draw_signal(panel, trial, channel, offset=-gap * channel - trial.signal[:, channel].mean())
-        panel.set(title=gesture, xlabel="time (s)", ylim=(-gap * len(names), gap))
-        panel.set_yticks(-gap * np.arange(len(names)), names)
+        if trial.active:
+            panel.axvspan(*np.divide(trial.active, trial.fs), color=RED, alpha=0.2, linewidth=0)
+        panel.set(title=name, xlabel="time (s)", ylim=(-gap * len(names), gap))
+        panel.set_yticks(-gap * np.arange(len(names)), [label(channel, 14) for channel in names])
         panel.set_ylabel("" if position % columns else "channel")
     return figure
 
 
+def _titles(gestures: Collection[str], columns: int) -> list[str]:
+    return [label(gesture, 80 // min(columns, len(gestures)), 3) for gesture in gestures]
+
+
 def mains_hum(quality: pd.DataFrame) -> Figure:
     shares = quality.pivot_table("mains_percent", "channel", "subject", sort=False)
-    figure, (axes,) = panels(1, "Mains hum in each channel", height=1 + 0.22 * len(shares))
+    shares = shares.rename(index=lambda name: label(name, 24), columns=lambda name: label(name, 14))
+    height = 1 + 0.22 * len(shares) + 0.08 * max(0, shares.columns.str.len().max() - 8)
+    figure, (axes,) = panels(1, "Mains hum in each channel", height=height)
     scale = {"label": "% of power", "aspect": 8}
     annotate = shares.shape[1] <= 30
     sns.heatmap(shares, vmin=0, vmax=100, cmap="Greys", annot=annotate, fmt=".0f", cbar_kws=scale, ax=axes)
@@ -107,9 +117,11 @@ def spectrograms(examples: Mapping[str, Trial]) -> Figure | None:
     spectra = [spectrogram(t.signal[:, channel], t.fs, "hann", size, size // 2) for t in usable.values()]
     top = max(float(_decibels(power).max()) for _, _, power in spectra)
     title = f"Spectrogram of each gesture: subject {first.subject}, channel {first.channels[channel]}"
-    figure, axes = panels(len(usable), title, columns=5, height=1.8, sharey=True)
+    titles = _titles(usable, 5)
+    height = 1.8 + 0.17 * max(name.count("\n") for name in titles)
+    figure, axes = panels(len(usable), title, columns=5, height=height, sharey=True)
     for position, (panel, gesture, (frequencies, times, power)) in enumerate(
-        zip(axes, usable, spectra, strict=True)
+        zip(axes, titles, spectra, strict=True)
     ):
         mesh = panel.pcolormesh(times, frequencies, _decibels(power), vmin=top - 50, vmax=top, cmap="cividis")
         panel.set(title=gesture, xlabel="time (s)", ylim=(0, min(first.fs / 2, 500)))

@@ -1,15 +1,21 @@
 """The one style of all figures."""
 
+import logging
 import math
 import textwrap
+import unicodedata
+import warnings
 from io import BytesIO
+from typing import Any
 
 import numpy as np
 import seaborn as sns
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, NullFormatter
 
+from myostudy.notebook.draw.fonts import FONT, fit_fonts
 from myostudy.study.named_methods import BASELINES, BEST_BASELINE, BEST_REMEDIED, DECODER, HUDGINS
 from myostudy.study.settings import AS_PUBLISHED, HELD_OUT
 
@@ -33,10 +39,17 @@ _MEANINGS = {
 }
 MARKERS = "osD^vPX*"
 WIDTH = 9
+# A figure of fewer inches is for a printed column, and gets smaller type.
+NARROW = 4
 
 
 class ShownFigure(Figure):
     """As a cell's last value it shows itself, though pyplot knows nothing of it."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        # Publishers ask for TrueType, in which form Matplotlib cannot embed every other font.
+        with rc_context({"pdf.fonttype": 3 if fit_fonts(self) else 42}):
+            super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> bytes:
         self.savefig(picture := BytesIO(), format="png")
@@ -72,11 +85,15 @@ def panels(
         "legend.frameon": False,
     }
     rc |= {"axes.spines.top": False, "axes.spines.right": False, "axes.titlesize": 10.5}
-    sns.set_theme("paper", "ticks", [INK], "DejaVu Sans", font_scale=1.15, rc=rc)
+    sns.set_theme("paper", "ticks", [INK], FONT, font_scale=0.88 if width < NARROW else 1.15, rc=rc)
+    # fit_fonts says this once, with the remedy. A further font may lack a bold face, which does no harm.
+    warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from|Matplotlib currently does not support")
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
     columns = min(columns or count, count)
     rows = math.ceil(count / columns)
     figure = ShownFigure(figsize=(width, rows * height + 0.5), layout="constrained")
-    figure.suptitle(wrap(title, round(10.5 * width)), x=0.005, ha="left", weight="bold", size=11)
+    if title:
+        figure.suptitle(label(title, round(10.5 * width), 3), x=0.005, ha="left", weight="bold", size=11)
     axes = list(figure.subplots(rows, columns, squeeze=False, sharex=sharex, sharey=sharey).flat)
     for position, spare in enumerate(axes[count:], start=count):
         spare.remove()
@@ -92,8 +109,8 @@ def mark_chance(axes: Axes, chance: float, *, vertical: bool = False) -> None:
 def legend(figure: Figure, axes: Axes) -> None:
     """One legend for all panels, beside them."""
     labelled = {str(line.get_label()): line for line in axes.lines}
-    handles = {label: line for label, line in labelled.items() if not label.startswith("_child")}
-    figure.legend(handles.values(), [wrap(label, 28) for label in handles], loc="outside right center")
+    handles = {name: line for name, line in labelled.items() if not name.startswith("_child")}
+    figure.legend(handles.values(), [label(name, 28, 3) for name in handles], loc="outside right center")
 
 
 def in_words(name: str) -> str:
@@ -106,14 +123,28 @@ def offsets(count: int, reach: float) -> np.ndarray:
     return np.linspace(-reach, reach, count) if count > 1 else np.zeros(count)
 
 
-def wrap(text: object, width: int = 14) -> str:
-    return textwrap.fill(str(text), width, break_long_words=len(str(text)) > 3 * width)
+def label(name: object, width: int, lines: int = 1) -> str:
+    """Fit a name into ``lines`` of about ``width`` letters. Names mostly differ at their ends, which stay.
+
+    >>> label("wrist flexion under a heavy load, left", 16)
+    'wrist fl…d, left'
+    """
+    text = " ".join(str(name).split())
+    wide = sum(unicodedata.east_asian_width(character) in "WF" for character in text)
+    width = max(2, round(width * len(text) / (len(text) + 0.8 * wide))) if wide else width
+    # A word that is a little too long reads better unbroken.
+    breaks = max(map(len, text.split()), default=0) > 1.3 * width
+    for kept in range(min(len(text), width * lines), 1, -1):
+        shown = text if kept == len(text) else f"{text[: kept // 2]}…{text[len(text) - (kept - 1) // 2 :]}"
+        if len(wrapped := textwrap.wrap(shown, width, break_long_words=breaks)) <= lines:
+            return "\n".join(wrapped)
+    return text[:1]
 
 
-def label_data(figure: Figure, label: str) -> None:
+def label_data(figure: Figure, words: str) -> None:
     """Say in the corner that the data is simulated, or a stand-in."""
-    if label:
-        figure.supxlabel(label, x=0.995, ha="right", size="small", style="italic", color="0.35")
+    if words:
+        figure.supxlabel(words, x=0.995, ha="right", size="small", style="italic", color="0.35")
 
 
 def label_logarithms(figure: Figure) -> None:

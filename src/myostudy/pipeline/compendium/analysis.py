@@ -10,6 +10,7 @@ from myostudy.core.lengths import check_rate
 from myostudy.core.settings import validated
 from myostudy.core.terminal import show
 from myostudy.datasets.source import Dataset
+from myostudy.notebook.draw.fonts import font_notes
 from myostudy.pipeline.checks import check_study
 from myostudy.pipeline.compendium.defaults import Plan, plan_study
 from myostudy.pipeline.compendium.layout import STUDY, check_place, path_from, write_compendium
@@ -34,6 +35,7 @@ def prepare(folder: Path, pattern: str | None, out: Path, **options: Any) -> tup
     title = folder.resolve().name
     _check_is_text([str(out.resolve()), title, given])
     survey = survey_folder(validated(Dataset, given | {"path": str(folder)}, "dataset"))
+    given["trim_rest"] = survey.is_trimmed
     plan = plan_study(survey, given, title)
     check_study(validated(Study, plan.study, f"studies.{STUDY}"), survey.longest)
     return survey, plan
@@ -46,7 +48,7 @@ def analyze(out: Path, survey: Survey, plan: Plan) -> int:
     show(f"\nWrote the compendium in {out}. Running it.")
     status = dvc(out, "repro")
     # Said again, as DVC's own messages have pushed it out of sight.
-    show(f"\n{survey.described(plan.limits)}")
+    show(f"\n{survey.described(plan.limits + font_notes(survey.names))}")
     if status != 0:
         print(
             f"myostudy: a step failed, as shown above. Correct {out / 'params.yaml'} or the recordings, "

@@ -9,6 +9,7 @@ import pandas as pd
 from myostudy.core.errors import InputError
 from myostudy.core.lengths import to_samples
 from myostudy.pipeline.compendium.holdout import Holdout, plan_holdout
+from myostudy.pipeline.compendium.questions import plan_questions
 from myostudy.readers.table import some
 from myostudy.results.accuracy import is_unbalanced
 from myostudy.signals.survey import LOWEST_RAW_RATE, Survey
@@ -26,7 +27,7 @@ _RAW_FEATURES = [["rms"], ["hudgins"], ["tdar"]]
 _ENVELOPE_FEATURES = [["rms"], ["mav"], ["mav", "wl"]]
 _RIVALS = {
     "RBF SVM": {"kind": "rbf_svm"},
-    "LDA": {"kind": "lda"},
+    "LDA": {"kind": "lda", "solver": "lsqr", "shrinkage": "auto"},
     "network": {"kind": "network", "training": "scaled-conjugate-gradient"},
     "our decoder": {"kind": "decoder"},
 }
@@ -53,7 +54,9 @@ def plan_study(survey: Survey, dataset: dict[str, Any], title: str) -> Plan:
     is_single = 1000 * trials["samples"].median() / fs < window + step
     rivals, absent = _rivals(survey, milliseconds / step, is_single and not holdout.can_choose)
     limits = _unfiltered(survey) + _too_short(survey.trials[~is_long_enough], window) + holdout.limits
-    limits += absent + _imbalance(trials) if holdout.is_possible else []
+    each = (1000 * trials["samples"].median() / fs - window) // step + 1
+    questions, unasked = plan_questions(len(survey.longest.channels), each, len(trials), "LDA" in rivals)
+    limits += absent + unasked + _imbalance(trials) if holdout.is_possible else []
     noted = ["preprocessing", "report" if holdout.is_possible else "segmentation"]
     features = _ENVELOPE_FEATURES if survey.envelope else _RAW_FEATURES
     columns = len(survey.longest.channels) * (1 if survey.envelope else 4)
@@ -65,6 +68,7 @@ def plan_study(survey: Survey, dataset: dict[str, Any], title: str) -> Plan:
             "kind": "windows",
             "window": f"{window} ms",
             "step": f"{step} ms",
+            "vote": 1,
             "decide_per": "window",
         },
         "features": {"names": list(features[1]), "scaling": "standard", "components": "all"},
@@ -72,6 +76,7 @@ def plan_study(survey: Survey, dataset: dict[str, Any], title: str) -> Plan:
         "protocols": holdout.protocols,
         "sweep": {"factors": _factors(windows, window, features, columns, holdout)},
         "rivals": rivals,
+        "questions": questions if holdout.is_possible else {},
         "statistics": {"alpha": 0.05, "margin": 3},
         "claims": {},
         "notes": dict.fromkeys(Notes.model_fields, "") | dict.fromkeys(noted, " ".join(limits)),
@@ -84,7 +89,7 @@ def usual_filters(fs: float, mains: int | None) -> list[dict[str, Any]]:
     if fs < LOWEST_RAW_RATE:
         return []
     band = {"kind": "butterworth", "low": 20, **({"high": 450} if fs >= 950 else {}), "order": 4}
-    return [band, {"kind": "notch", "frequency": mains, "width": 2}] if mains else [band]
+    return [band, {"kind": "notch", "frequency": mains, "width": 2, "settled": True}] if mains else [band]
 
 
 def _fitting_windows(trials: pd.DataFrame, fs: float) -> list[int]:

@@ -28,9 +28,10 @@ _COPIED = {
     "dvcignore": ".dvcignore",
     "gitattributes": ".gitattributes",
     "gitignore": ".gitignore",
+    "methods.py": "methods.py",
     "stage.sh": "stage.sh",
 }
-_CLASSIFYING_STAGES = ["sweep", "rivals", "feature_sweep", "classifiers", "statistics", "report"]
+_CLASSIFYING_STAGES = "sweep rivals questions feature_sweep classifiers statistics report answers"
 _HEADER = """\
 # Change a setting and run `dvc repro`: only the steps that read it run again.
 # A length is a number of samples, or a time such as 250 ms. Put names such as "007" in quotes.
@@ -39,12 +40,17 @@ _COMMENTS = {
     "dataset": "The recordings are read where they lie, and never changed.",
     "dataset.path": "From the folder of this file.",
     "dataset.subjects": "Each of these three is all, or a list of names.",
+    "dataset.trim_rest": "With true, only the active part of each trial of a gesture is kept.",
     "filters": "Applied in order; frequencies are in Hz. There is a notch if mains hum was detected.",
-    "segments": "With decide_per: trial, the windows of a trial give one vote.",
+    "segments": "vote is the length of a running majority vote. With decide_per: trial, a trial votes whole.",
     "features": "Names of features or of sets, then scaling, then how many principal components to keep.",
     "protocols": "How trials are split for training and testing. The headline result is that of held_out.",
     "sweep": "One factor changes at a time. With choose: true, the training trials pick its level.",
     "rivals": "Compared with the classifier, on the same splits.",
+    "questions": "Step 7. What is left empty is not asked.",
+    "questions.methods": "Ours by name, and yours by the path of a function in methods.py.",
+    "questions.classifier": "The classifier or a rival. It answers the questions below.",
+    "questions.ring": "Set true if the electrodes lie in order, evenly around the arm.",
     "statistics": "The level of the tests, and the least difference in points that matters.",
     "claims": "Published figures to judge, if you have any.",
     "notes": "Your own words, for the top of each step's page.",
@@ -93,11 +99,13 @@ def _write_files(out: Path, plan: Plan) -> None:
     write_text(out / "dvc.yaml", _stages(plan))
     for template, name in _COPIED.items():
         write_text(out / name, _template(template))
-    steps = sorted(_notebooks().glob("0*.ipynb"))
+    steps = [*sorted(_notebooks().glob("0*.ipynb")), *sorted(TEMPLATES.glob("*.ipynb"))]
     for source in [*(steps if plan.classifies else steps[:2]), _notebooks() / "explore.ipynb"]:
         notebook = nbformat.read(source, as_version=4)
         for cell in notebook.cells:
             cell.source = re.sub(r'\Astudy = "\w+"', f'study = "{STUDY}"', cell.source)
+        if source.stem == "06_report":
+            notebook.cells[-1].source += " · Next: [7. The usual questions](07_questions.ipynb)"
         write_text(out / "notebooks" / source.name, nbformat.writes(notebook) + "\n")
     (out / INTERPRETER).parent.mkdir()
     (out / INTERPRETER).write_bytes(os.fsencode(sys.executable))
@@ -108,7 +116,7 @@ def _write_files(out: Path, plan: Plan) -> None:
 
 def _stages(plan: Plan) -> str:
     text = _template("stages.yaml")
-    for stage in [] if plan.classifies else _CLASSIFYING_STAGES:
+    for stage in [] if plan.classifies else _CLASSIFYING_STAGES.split():
         text = re.sub(rf"(?ms)^  {stage}:.*?\n\n", "", text)
     return text if os.name == "posix" else text.replace("sh stage.sh", "python -m myostudy.pipeline")
 

@@ -60,6 +60,25 @@ stages:
       outs:
         - predictions/rivals/${key}: {cache: false, persist: true}
 
+  questions:
+    foreach: ${studies}
+    do:
+      cmd: sh stage.sh questions ${key} predictions/questions/${key}
+      params:
+        - studies.${key}.filters
+        - studies.${key}.segments
+        - studies.${key}.features
+        - studies.${key}.classifier
+        - studies.${key}.protocols
+        - studies.${key}.rivals
+      deps:
+        - work/trials/${key}
+        - work/inputs/${key}
+        # The study's `questions`, and the code in methods.py that they name.
+        - work/inputs/${key}.questions
+      outs:
+        - predictions/questions/${key}: {cache: false, persist: true}
+
   preprocessing:
     foreach: ${studies}
     do:
@@ -174,6 +193,26 @@ stages:
         - reports/${key}/06_report: {cache: false}
       metrics:
         - reports/${key}/metrics.json: {cache: false}
+      plots:
+        - reports/${key}/plots: {cache: false, template: bar_horizontal, x: accuracy, y: name, x_label: accuracy (%), y_label: " "}
+
+  answers:
+    foreach: ${studies}
+    do:
+      cmd: sh stage.sh run 07_questions ${key}
+      params:
+        - studies.${key}.about.data
+        - studies.${key}.statistics
+      deps:
+        - notebooks/07_questions.ipynb
+        - predictions/questions/${key}
+        - work/inputs/${key}
+        - work/inputs/${key}.questions
+      outs:
+        - reports/${key}/07_questions.ipynb: {cache: false}
+        - reports/${key}/07_questions: {cache: false}
+      metrics:
+        - reports/${key}/questions.json: {cache: false}
 
   site:
     cmd: sh stage.sh site

@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import butter, sosfiltfilt
 
 from myostudy.core.trials import Trial
-from myostudy.signals.envelopes import is_envelope
+from myostudy.datasets.envelopes import is_envelope
 
 
 def smoothed(x, t, random):

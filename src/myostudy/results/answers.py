@@ -1,0 +1,176 @@
+"""The answers to the usual questions: scores by level, and a sentence on each."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from myostudy.core.trials import LABELS
+from myostudy.results import questions as q
+from myostudy.results.accuracy import accuracy, chance, commonest_share, decide, is_unbalanced
+from myostudy.results.headline import ACCURACY, BALANCED, DECIMALS
+from myostudy.results.statistics import means, paired_leads
+from myostudy.results.tables import Results
+from myostudy.study.engine import AS_RECORDED, FAILED
+from myostudy.study.settings import HELD_OUT
+from myostudy.study.store import Scored
+
+# What the levels of each question are.
+HEADINGS = {
+    q.METHODS: "method",
+    q.CARRY_OVER: "tested on",
+    q.CALIBRATION: "calibration",
+    q.CHANNEL_COUNT: "channels",
+    q.EACH_CHANNEL: "channel",
+    q.WITHOUT: "channel left out",
+    q.TRAINING_TRIALS: "training trials of each gesture",
+    q.VOTE: "windows in the vote",
+}
+_LEVELS = {q.CARRY_OVER: {HELD_OUT: "held-out trials", **q.OTHERS}, q.WITHOUT: {AS_RECORDED: "(none)"}}
+
+
+class Answers:
+    """Every score is per window. If the gestures are unbalanced, the ``measure`` is the balanced accuracy."""
+
+    def __init__(self, asked: q.Asked, scored: Sequence[Scored]) -> None:
+        self.asked, self._alpha = asked, asked.study.statistics.alpha
+        # A mean without the subjects on whom a method failed would flatter it.
+        failed = [item.labels for item in scored if FAILED in item.record.notes]
+        self._notes = {name: dict.fromkeys(limits) for name, limits in asked.limits.items()}
+        for item in scored:
+            if FAILED in item.record.notes or item.labels["protocol"] != HELD_OUT:
+                self._notes[item.labels["question"]] |= dict.fromkeys(item.notes)
+        self.results = Results.collect([item for item in scored if item.labels not in failed])
+        self._scores = {name: self._score(name) for name in asked.questions}
+
+    def notes(self, question: str) -> list[str]:
+        """What cannot be answered or was left out, and why."""
+        return list(self._notes[question])
+
+    @cached_property
+    def measure(self) -> str:
+        if (predictions := self.results.predictions).empty:
+            return ACCURACY
+        windows = decide(predictions, "window")
+        return BALANCED if is_unbalanced(commonest_share(windows), chance(windows)) else ACCURACY
+
+    @property
+    def methods(self) -> dict[str, Any]:
+        """Those that were compared, as ``evaluate`` takes them."""
+        return {name: self.asked.questions[q.METHODS].methods[name] for name in self._means(q.METHODS).index}
+
+    @property
+    def own_methods(self) -> list[str]:
+        return [name for name in self.asked.own if name in self._means(q.METHODS)]
+
+    @property
+    def placement(self) -> str:
+        (protocol,) = self.asked.questions[q.CALIBRATION].protocols
+        return f"The new placement is {q.OTHERS[protocol]}."
+
+    def scores(self, question: str) -> pd.DataFrame:
+        """A row for each ``level``, ``method`` and ``subject``. It is empty if there is no answer."""
+        return self._scores.get(question, pd.DataFrame(columns=["level", "method", "subject", "accuracy"]))
+
+    def table(self, question: str) -> pd.DataFrame:
+        """Means over subjects with their intervals, under headings in words."""
+        scores = self.scores(question)
+        by = ["level", "method"] if scores["method"].nunique() > 1 else ["level"]
+        table = means(scores, by, alpha=self._alpha)
+        if question == q.VOTE and len(table):
+            later = (table["level"].astype(int) - 1) * 1000 * self.asked.windows.step / self.asked.first.fs
+            window = 1000 * self.asked.windows.window / self.asked.first.fs
+            table.insert(1, "signal used (ms)", (window + later).round().astype(int))
+            table.insert(2, "delay added (ms)", (later / 2).round().astype(int))
+        return table.rename(columns={"level": HEADINGS[question], "accuracy": f"{self.measure} (%)"})
+
+    def leads(self, method: str) -> pd.DataFrame:
+        """Its lead over each other method, paired by subject, with Bonferroni's correction."""
+        scores = self.scores(q.METHODS).assign(method=lambda rows: rows["level"], case="")
+        if (leads := paired_leads(scores, method, ["case"], self._alpha)).empty:
+            return leads
+        corrected = {name: leads[f"{name}_corrected"] for name in ("low", "high", "p")}
+        return leads[["rival", "difference"]].assign(**corrected)
+
+    @property
+    def metrics(self) -> dict[str, Any]:
+        return {"measure": self.measure, "methods": self._means(q.METHODS).round(DECIMALS).to_dict()}
+
+    def finding(self, question: str) -> str:
+        if (mean := self._means(question)).empty:
+            return ""
+        if question in (q.CARRY_OVER, q.CALIBRATION):
+            return self._by_method(question)
+        if question in (q.CHANNEL_COUNT, q.TRAINING_TRIALS):
+            margin = self.asked.study.statistics.margin
+            least = mean.index[mean >= mean.iloc[-1] - margin][0]
+            whole = f"With all {HEADINGS[question]}, {self.asked.classifier} gets {mean.iloc[-1]:.1f}%."
+            if least == mean.index[-1]:
+                return f"{whole} No smaller number that was tried comes within {margin:g} points of that."
+            return (
+                f"{whole} The fewest that come within {margin:g} points are {least}, with {mean[least]:.1f}%."
+            )
+        if question == q.EACH_CHANNEL:
+            return f"Alone, channel {mean.idxmax()} does best, with {mean.max():.1f}%."
+        if question == q.WITHOUT:
+            losses = mean.iloc[0] - mean.iloc[1:]
+            if not losses.max() > 0:
+                return "No single channel is missed: the others make up for it."
+            return (
+                f"Channel {losses.idxmax()} is missed most: without it, {losses.max():.1f} points are lost."
+            )
+        if question == q.VOTE:
+            delay = self.table(q.VOTE)["delay added (ms)"].iloc[-1]
+            return (
+                f"A vote of {mean.index[-1]} windows takes {self.asked.classifier} from {mean.iloc[0]:.1f}% "
+                f"to {mean.iloc[-1]:.1f}%, and answers a change of gesture about {delay} ms later."
+            )
+        own = f"The study's {mean.index[0]} gets {mean.iloc[0]:.1f}%."
+        return f"{own} The best mean is that of {mean.idxmax()}, {mean.max():.1f}%."
+
+    def standing(self, method: str) -> str:
+        """How one of the methods fares against the others."""
+        if (leads := self.leads(method)).empty:
+            return ""
+        if len(self.asked.subjects) < 2:
+            mean = self._means(q.METHODS)[method]
+            return f"{method} gets {mean:.1f}%. With one subject, no difference can be tested."
+        ahead, behind = (", ".join(leads["rival"][side]) for side in (leads["low"] > 0, leads["high"] < 0))
+        return (
+            f"{method} gets {self._means(q.METHODS)[method]:.1f}%. "
+            f"It is clearly ahead of: {ahead or 'none'}. It is clearly behind: {behind or 'none'}."
+        )
+
+    def _by_method(self, question: str) -> str:
+        table = self.scores(question).groupby(["method", "level"], sort=False)["accuracy"].mean()
+        words = {"none": "with no calibration"} if question == q.CALIBRATION else {}
+        preposition = "calibrated" if question == q.CALIBRATION else "on"
+        sentences = []
+        for method, by_level in table.groupby("method", sort=False):
+            told = [
+                f"{v:.1f}% {words.get(level, f'{preposition} {level}')}" for (_, level), v in by_level.items()
+            ]
+            sentences.append(f"{method} gets {', '.join(told)}.")
+        return " ".join([self.placement, *sentences] if question == q.CALIBRATION else sentences)
+
+    def _means(self, question: str) -> pd.Series:
+        return self.scores(question).groupby("level", sort=False)["accuracy"].mean()
+
+    def _score(self, name: str) -> pd.DataFrame:
+        question, rows = self.asked.questions[name], self.results.predictions
+        rows = rows[rows["question"] == name] if len(rows) else rows
+        if rows.empty:
+            return pd.DataFrame(columns=["level", "method", "subject", "accuracy"])
+        if name == q.CALIBRATION:
+            # Leave the trials that calibrate out of the score without calibration too.
+            rows = rows[rows.groupby(LABELS)["condition"].transform("nunique") == rows["condition"].nunique()]
+        rows = rows.assign(
+            level=rows[question.level], method="" if question.level == "method" else rows["method"]
+        )
+        keys, windows = ["level", "method", "subject"], decide(rows, "window")
+        scores = accuracy(windows, [*keys, "gesture"] if self.measure == BALANCED else keys)
+        scores = scores.groupby(keys, sort=False, as_index=False)["accuracy"].mean()
+        order = {level: place for place, level in enumerate(getattr(question, f"{question.level}s"))}
+        scores = scores.sort_values("level", key=lambda levels: levels.map(order), kind="stable")
+        return scores.replace({"level": _LEVELS.get(name, {})}).assign(chance=chance(windows))
