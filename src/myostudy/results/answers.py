@@ -144,13 +144,9 @@ class Answers:
 
     def _by_method(self, question: str) -> str:
         table = self.scores(question).groupby(["method", "level"], sort=False)["accuracy"].mean()
-        words = {"none": "with no calibration"} if question == q.CALIBRATION else {}
-        preposition = "calibrated" if question == q.CALIBRATION else "on"
-        sentences = []
+        word, sentences = "with" if question == q.CALIBRATION else "on", []
         for method, by_level in table.groupby("method", sort=False):
-            told = [
-                f"{v:.1f}% {words.get(level, f'{preposition} {level}')}" for (_, level), v in by_level.items()
-            ]
+            told = [f"{mean:.1f}% {word} {level}" for (_, level), mean in by_level.items()]
             sentences.append(f"{method} gets {', '.join(told)}.")
         return " ".join([self.placement, *sentences] if question == q.CALIBRATION else sentences)
 

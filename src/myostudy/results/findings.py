@@ -110,9 +110,10 @@ class Findings:
 
     def metrics(self) -> dict[str, Any]:
         """What `dvc metrics show` prints: each protocol, with every classifier under it, and the headline."""
-        overview = self.by_model().drop_duplicates(["protocol", "per"])
+        overview, order = self.by_model().drop_duplicates(["protocol", "per"]), list(self.study.protocols)
+        overview = overview.sort_values("protocol", key=lambda names: names.map(order.index), kind="stable")
         metrics = headline_metrics(overview, self.study.about.data)
-        for protocol in (name for name in self.study.protocols if name in overview["protocol"].array):
+        for protocol in overview["protocol"].unique():
             metrics[protocol]["classifiers"] = self.classifiers.mean(protocol).round(DECIMALS).to_dict()
         return metrics | {"headline": asdict(self.held_out)}
 

@@ -31,7 +31,11 @@ OTHERS = {
     "across_arms": "another arm",
     "across_subjects": "another person",
 }
-USES = {"none": "as trained", "without labels": "calibrated", "with labels": "labelled"}
+USES = {
+    "no calibration": "as trained",
+    "unlabelled calibration": "calibrated",
+    "labelled calibration": "labelled",
+}
 _STRONG_BASELINE = "shrinkage LDA"
 _OURS = (DECODER, _STRONG_BASELINE, LOG_COVARIANCE, LOG_TDAR)
 # With more, their covariances are too many for a baseline.

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from myostudy.notebook.draw.of_comparisons import draw_subjects, legend_below, method_look
-from myostudy.notebook.draw.style import INK, WIDTH, label, mark_chance, offsets, panels
+from myostudy.notebook.draw.style import INK, NARROW, WIDTH, label, mark_chance, offsets, panels
 from myostudy.results.answers import HEADINGS, Answers
 from myostudy.results.questions import CHANNEL_COUNT, TRAINING_TRIALS, VOTE
 
@@ -16,7 +16,7 @@ def answer(
     if (scores := answers.scores(question)).empty:
         return None
     heading, measure = HEADINGS[question], f"{answers.measure} per window (%)"
-    title = f"By {heading}: subjects as small points, their mean as a large one" if titled else ""
+    title = f"{question.capitalize()}: small points are subjects, large ones the means" if titled else ""
     draw = accuracy_curve if question in (CHANNEL_COUNT, TRAINING_TRIALS, VOTE) else accuracy_rows
     return draw(scores, heading, measure, scores["chance"].mean(), title, width)
 
@@ -26,10 +26,10 @@ def accuracy_rows(
 ) -> Figure:
     """A row for each ``level``, with a series for each ``method``, and the means in figures."""
     levels, series = list(scores["level"].unique()), scores.groupby("method", sort=False)
-    names = [label(level, round(5.5 * width), 2) for level in levels]
+    names = [label(level, round(6 * width), 2) for level in levels]
     lines = max(len(series), *(name.count("\n") + 1 for name in names))
-    line = 0.13 if width < 5 else 0.17
-    height = 0.2 + 0.5 * bool(title) + len(levels) * (line * lines + 0.06) + line * (len(series) + 1) / 2
+    line = 0.13 if width < NARROW else 0.17
+    height = 0.4 + 0.5 * bool(title) + len(levels) * (line * lines + 0.06) + line * (len(series) + 1) / 2
     figure, (axes,) = panels(1, title, height=height, width=width)
     shifts = offsets(len(series), 0.5 - 0.6 / len(series))
     for position, ((method, rows), shift) in enumerate(zip(series, shifts, strict=True)):
@@ -47,9 +47,9 @@ def accuracy_rows(
     mark_chance(axes, chance, vertical=True)
     axes.set_yticks(range(len(levels)), names)
     axes.set(xlim=(-3, 123), xticks=range(0, 101, 25), ylim=(len(levels) - 0.5, -0.5))
-    axes.set(xlabel=label(measure, round(7.5 * width), 2), ylabel=heading if len(levels) > 3 else "")
+    axes.set(xlabel=label(measure, round(8 * width), 2), ylabel=heading if len(levels) > 3 else "")
     axes.spines["bottom"].set_bounds(-3, 100)
-    legend_below(figure, axes, columns=2 if width < 5 else 3)
+    legend_below(figure, axes, columns=2 if width < NARROW else 3)
     return figure
 
 

@@ -56,7 +56,7 @@ def recordings(examples: Mapping[str, Trial]) -> Figure:
 
 
 def _titles(gestures: Collection[str], columns: int) -> list[str]:
-    return [label(gesture, 80 // min(columns, len(gestures)), 3) for gesture in gestures]
+    return [label(gesture, 72 // min(columns, len(gestures)), 3) for gesture in gestures]
 
 
 def mains_hum(quality: pd.DataFrame) -> Figure:

@@ -58,7 +58,7 @@ def latex_table(table: pd.DataFrame, caption: str, label: str) -> str:
             r"\begin{table}",
             r"\centering\small",
             rf"\caption{{{escaped(caption)}}}",
-            rf"\label{{tab:{label}}}",
+            rf"\label{{tab:{label}}}\smallskip",
             rf"\begin{{tabular}}{{{''.join(kinds.values())}}}",
             *[r"\toprule", rows[0], r"\midrule", *rows[1:], r"\bottomrule"],
             r"\end{tabular}",

@@ -51,7 +51,7 @@ _PAPERS = {
     "emayavaramban": "Emayavaramban",
 }
 _SOFTWARE = {
-    "myostudy": "myostudy",
+    "myostudy": "The myostudy project",
     "NumPy": "Harris 2020",
     "SciPy": "Virtanen 2020",
     "scikit-learn": "Pedregosa 2011",
@@ -76,11 +76,11 @@ class _Methods:
 
     def __init__(self, study: OpenStudy) -> None:
         self.study, self.settings, self.first = study, study.settings, study.subjects.members[0]
-        self.known, self.cited = read_yaml(Path(__file__).with_name("references.yaml")), list[str]()
+        self.known, self.cited = read_yaml(Path(__file__).with_name("references.yaml")), set[str]()
 
     def text(self, versions: dict[str, str]) -> str:
         software = _listed(
-            f"{name} {number} {self._cite(_SOFTWARE[name])}" for name, number in versions.items()
+            f"{name} {number}{self._cite(_SOFTWARE[name])}" for name, number in versions.items()
         )
         parts = [self._recordings(), self._signal(), self._model(), self._tests(), self._questions()]
         sentences = [sentence for part in parts for sentence in part]
@@ -89,10 +89,10 @@ class _Methods:
         return f"# Methods\n\n{paragraph}\n\n## References\n\n{references}"
 
     def _cite(self, *keys: str) -> str:
-        self.cited += [
-            text for key in dict.fromkeys(keys) if (text := f"{key}: {self.known[key]}") not in self.cited
-        ]
-        return f"({'; '.join(dict.fromkeys(keys))})"
+        """The words for the text, with a space before them. A key ends with its year, if that is known."""
+        for key in keys:
+            self.cited.add(self.known[key] + (f", {key[-4:]}" if key[-4:].isdecimal() else ""))
+        return f" ({'; '.join(dict.fromkeys(keys))})" if keys else ""
 
     def _recordings(self) -> Iterator[str]:
         dataset, about, subjects = self.settings.dataset, self.settings.about, self.study.subjects.members
@@ -109,10 +109,10 @@ class _Methods:
         )
         if dataset.public:
             yield f"The recordings are from the public dataset {dataset.public}."
-            self.cited.append(f"{dataset.public}: {DATASETS[dataset.public].citation}")
+            self.cited.add(DATASETS[dataset.public].citation)
         if about.citation:
             yield f"The method follows {about.paper or about.title}."
-            self.cited.append(f"{about.paper or about.title}: {about.citation}")
+            self.cited.add(about.citation)
         if dataset.interval:
             yield "Of each trial, the part from {} to {} was kept.".format(*map(_length, dataset.interval))
         if dataset.trim_rest:
@@ -141,8 +141,7 @@ class _Methods:
             for name, feature in found.items()
         ]
         sources = [feature.source for feature in found.values() if feature.source in self.known]
-        cited = f" {self._cite(*sources)}" if sources else ""
-        yield f"The features of each channel were: {_listed(named)}{cited}."
+        yield f"The features of each channel were: {_listed(named)}{self._cite(*sources)}."
         steps = [f"reduced to the best {_count(features.channel_count, 'channel')}"] * (
             features.channels == "best"
         )
@@ -155,7 +154,7 @@ class _Methods:
         if rivals := [f"{name}, {_classifier(rival)}" for name, rival in settings.rivals.items()]:
             yield f"Its rivals on the same splits were: {'; '.join(rivals)}."
         if (vote := settings.segments.vote) > 1:
-            yield f"Each decision was the majority of the last {vote} windows {self._cite('Englehart 2003')}."
+            yield f"Each decision was the majority of the last {vote} windows{self._cite('Englehart 2003')}."
         if len(self.study.findings.models) > 1:
             chosen = [
                 f"{name} ({'; '.join(factor.levels)})"
@@ -177,7 +176,7 @@ class _Methods:
         yield (
             f"The main result is the {headline.measure} of {headline.model} per {unit}"
             f"{balanced * (headline.measure == BALANCED)}; chance is {headline.chance:.1f}%. Bit transfer "
-            f"rates follow Wolpaw's formula {self._cite('Wolpaw 2002')}, offline."
+            f"rates follow Wolpaw's formula{self._cite('Wolpaw 2002')}, offline."
         )
         if len(self.study.subjects) == 1:
             yield "With one subject, no statistical test was made."
@@ -197,7 +196,7 @@ class _Methods:
         if q.METHODS in answered:
             given = answers.asked.settings.methods
             compared = [
-                f"{name} {self._cite(_PAPERS[given[name]])}" if given[name] in _PAPERS else name
+                f"{name}{self._cite(_PAPERS[given[name]])}" if given[name] in _PAPERS else name
                 for name in answers.methods
                 if name in given
             ]
@@ -218,7 +217,7 @@ class _Methods:
             q.VOTE: "a running majority vote",
         }
         if tried := [words for name, words in varied.items() if name in answered]:
-            cited = f" {self._cite('Englehart 2003')}" if q.VOTE in answered else ""
+            cited = self._cite("Englehart 2003") if q.VOTE in answered else ""
             yield f"{answers.asked.classifier} was also tested with: {'; '.join(tried)}{cited}."
 
 

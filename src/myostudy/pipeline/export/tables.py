@@ -10,7 +10,6 @@ from myostudy.notebook.page import DATA_LABELS, file_name
 from myostudy.pipeline.export.latex import latex_table
 from myostudy.results import questions
 from myostudy.results.accuracy import accuracy
-from myostudy.results.answers import HEADINGS
 from myostudy.results.statistics import means
 from myostudy.study.comparisons import CLASSIFIER
 from myostudy.study.settings import HELD_OUT
@@ -23,6 +22,16 @@ _WORDS = {
     "bit_transfer_rate": "bit transfer rate (bit/min)",
     "difference": "difference (points)",
     "per": "decision per",
+}
+_TOPICS = {
+    questions.METHODS: "of each method on the same held-out trials",
+    questions.CARRY_OVER: "on held-out trials, and with whole sessions, arms or people left out in turn",
+    questions.CALIBRATION: "without and with a calibration on one trial of each gesture",
+    questions.CHANNEL_COUNT: "on the channels that the training trials chose",
+    questions.EACH_CHANNEL: "on each channel alone",
+    questions.WITHOUT: "with each channel left out",
+    questions.TRAINING_TRIALS: "after training on the first few trials",
+    questions.VOTE: "with a running majority vote",
 }
 
 
@@ -76,10 +85,10 @@ def _tables(study: OpenStudy) -> Iterator[tuple[str, pd.DataFrame, str]]:
     )
 
     answers = study.answers
-    for question, heading in HEADINGS.items():
+    for question, topic in _TOPICS.items():
         if len(table := answers.table(question)):
             whose = "" if "method" in table else f" of {answers.asked.classifier}"
-            caption = f"The {answers.measure} per window{whose}, by {heading}, as means over subjects."
+            caption = f"The {answers.measure} per window{whose} {topic}, as means over subjects."
             place = f" {answers.placement}" if question == questions.CALIBRATION else ""
             table = table.drop(columns="subjects") if (table["subjects"] == len(subjects)).all() else table
             yield question, table, caption + place
