@@ -240,7 +240,13 @@ stages:
       metrics:
         - reports/${key}/metrics.json: {cache: false}
       plots:
-        - reports/${key}/plots: {cache: false, template: bar_horizontal, x: accuracy, y: name, x_label: accuracy (%), y_label: " "}
+        - reports/${key}/plots:
+            cache: false
+            template: bar_horizontal
+            x: accuracy
+            y: name
+            x_label: accuracy (%), ${item.about.data} data
+            y_label: " "
 
   paper:
     foreach: [islam, arica, ibrahimy, emayavaramban]

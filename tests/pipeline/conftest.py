@@ -36,7 +36,11 @@ sweep = rivals = readings = lambda name, folder: write(folder)
 from myostudy.pipeline import inputs
 inputs.head_to_head_comparisons = head_to_head_comparisons
 """
-METRICS = """Path("reports", study, "metrics.json").write_text('{"accuracy": 91.5}')"""
+METRICS = """
+Path("reports", study, "metrics.json").write_text('{"accuracy": 91.5}')
+Path("reports", study, "plots").mkdir()
+Path("reports", study, "plots/subjects.csv").write_text("name,accuracy\\n1,91.5\\n")
+"""
 SUMMARY = """
 from pathlib import Path
 Path("reports/open_choices.csv").touch()

@@ -60,7 +60,7 @@ class Page:
     def save_plots(self, tables: dict[str, pd.DataFrame]) -> None:
         """Write the tables that `dvc plots` draws."""
         for name, table in tables.items():
-            self.save_beside(f"plots/{name}.csv", table)
+            self.save_beside(f"plots/{name}.csv", table.assign(data=self.data))
 
     def table(self, table: pd.DataFrame, name: str, caption: str, digits: str = ".1f") -> None:
         self.save(table, name)

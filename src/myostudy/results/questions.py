@@ -213,7 +213,7 @@ class Asked:
 
     def _each_channel(self) -> Iterator[Question | str]:
         if len(self.first.channels) == 1:
-            yield "No channel can be left out: there is only one."
+            yield "Channels cannot be compared: there is only one."
         elif not self.settings.each_channel:
             yield _not_asked("each_channel", "true")
         else:
@@ -221,7 +221,9 @@ class Asked:
             yield Question("condition", self._probe, self.held_out, alone)
 
     def _without_each_channel(self) -> Iterator[Question | str]:
-        if EACH_CHANNEL in self.questions:
+        if EACH_CHANNEL not in self.questions:
+            yield from self.limits[EACH_CHANNEL]
+        else:
             names = self.first.channels
             without = {name: {"channels": [other for other in names if other != name]} for name in names}
             yield Question("condition", self._probe, self.held_out, {AS_RECORDED: {}} | without)

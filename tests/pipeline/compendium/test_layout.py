@@ -31,7 +31,7 @@ def test_text_stays_text_for_both_versions_of_yaml(names):
     assert YAML(typ="safe", pure=True).load(text) == yaml.safe_load(text) == tree
 
 
-@pytest.mark.parametrize(("trials", "steps", "count"), [(3, 6, 12), (1, 2, 6)])
+@pytest.mark.parametrize(("trials", "steps", "count"), [(3, 8, 14), (1, 2, 6)])
 def test_the_project_has_the_steps_that_are_valid(lab, trials, steps, count):
     _, plan = lab.record(["Ann"], trials=trials).prepare()
     layout.write_compendium(lab.out, plan)

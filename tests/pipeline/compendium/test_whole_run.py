@@ -1,6 +1,7 @@
 """One real run, with awkward names and paths, no activated environment and no git identity."""
 
 import html
+import json
 import os
 import re
 import shutil
@@ -8,6 +9,7 @@ import subprocess
 import sys
 
 import pandas as pd
+import papermill
 import pytest
 
 from myostudy.notebook.explore.panel import Explorer
@@ -98,3 +100,47 @@ def test_a_plain_dvc_repro_reruns_only_what_changed_and_the_site(lab):
     printed = run("dvc", "repro", cwd=lab.out, home=lab.out.parent)
     assert re.findall(r"Running stage '(.*)'", printed) == ["check", "watch", "report@my_study", "site"]
     assert "Seen on Monday." in page(lab, "06_report")
+
+
+def test_the_gestures_have_one_order_and_a_result_one_figure(lab):
+    order = list(table(lab, "01_preprocessing/trials").columns[1:])
+    for name in ("04_classifiers/confusion", "06_report/confusion", "06_report/gestures"):
+        assert list(table(lab, name)["gesture"]) == order
+    tuned = re.search(r"Tuned by the training trials, it is ([\d.]+%)", page(lab, "03_feature_sweep"))[1]
+    assert f"gets {tuned} per window" in page(lab, "06_report") and f"gets {tuned} per" in lab.printed
+
+
+def test_the_usual_questions_are_answered_or_refused(lab):
+    text = page(lab, "07_questions")
+    assert re.search(r"[\d.]+% on another person", text) and "Another session cannot be tested" in text
+    methods = set(table(lab, "07_questions/methods")["method"])
+    assert {"my method", "our decoder", "shrinkage LDA", "Islam and Alam", "Ibrahimy et al."} <= methods
+    assert list(table(lab, "07_questions/each_channel")["channel"].str.lstrip("'")) == ODD
+
+
+def test_dvc_has_plots_and_the_rivals_metrics(lab):
+    plots = json.loads(run("dvc", "plots", "show", "--json", cwd=lab.out, home=lab.out.parent))["data"]
+    bars = plots["reports/my_study/plots/classifiers.csv"][0]["content"]["data"]["values"]
+    metrics = json.loads((lab.out / "reports/my_study/metrics.json").read_bytes())["held_out"]["classifiers"]
+    assert len(metrics) == 5
+    drawn = {bar["name"].removeprefix("held_out: "): float(bar["accuracy"]) for bar in bars}
+    assert drawn == pytest.approx(metrics, abs=1e-3)
+
+
+def test_an_idea_in_the_notebook_trains_only_itself(lab, tmp_path):
+    folder = lab.out / "notebooks"
+    notebook = papermill.execute_notebook(folder / "your_method.ipynb", tmp_path / "run.ipynb", cwd=folder)
+    printed = str([cell.get("outputs") for cell in notebook.cells])
+    assert (
+        re.findall(r"training (\d+) method", printed) == ["1"] and "The idea is clearly ahead of" in printed
+    )
+
+
+def test_an_edit_to_methods_py_reaches_the_report_and_reruns_little(lab):
+    source = lab.out / "methods.py"
+    source.write_text(source.read_text().replace('["hudgins", share]', '["zc"]'))
+    before = table(lab, "07_questions/methods").set_index("method")["accuracy (%)"]
+    printed = run("dvc", "repro", cwd=lab.out, home=lab.out.parent)
+    assert re.findall(r"Running stage '(\w+)", printed) == ["watch", "questions", "answers", "site"]
+    after = table(lab, "07_questions/methods").set_index("method")["accuracy (%)"]
+    assert list(after.index[after != before]) == ["my method"]

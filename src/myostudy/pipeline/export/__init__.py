@@ -7,10 +7,10 @@ from pathlib import Path
 from myostudy.core.errors import InputError
 from myostudy.core.terminal import show, warn
 from myostudy.notebook.opened import OpenStudy
-from myostudy.pipeline.export.figures import figures
+from myostudy.pipeline.export.figures import pdf_figures
 from myostudy.pipeline.export.folder import write_own_files
 from myostudy.pipeline.export.methods import methods_text
-from myostudy.pipeline.export.tables import tables
+from myostudy.pipeline.export.tables import latex_tables
 from myostudy.pipeline.provenance import Provenance
 from myostudy.study.project import Project
 from myostudy.study.store import PUBLISHED
@@ -58,6 +58,6 @@ def _open(name: str | None) -> tuple[OpenStudy, Provenance]:
 
 
 def _files(study: OpenStudy, provenance: Provenance) -> Iterator[tuple[str, bytes]]:
-    yield from ((f"{name}.tex", text.encode()) for name, text in tables(study))
-    yield from ((f"{name}.pdf", picture) for name, picture in figures(study))
+    yield from ((f"{name}.tex", text.encode()) for name, text in latex_tables(study))
+    yield from ((f"{name}.pdf", picture) for name, picture in pdf_figures(study))
     yield "methods.md", methods_text(study, provenance.versions).encode()

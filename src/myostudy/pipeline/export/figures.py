@@ -20,7 +20,7 @@ from myostudy.study.settings import HELD_OUT
 COLUMN = 8.5 / 2.54  # inches
 
 
-def figures(study: OpenStudy) -> Iterator[tuple[str, bytes]]:
+def pdf_figures(study: OpenStudy) -> Iterator[tuple[str, bytes]]:
     for name, figure in _drawn(study):
         if figure is not None:
             label_data(figure, DATA_LABELS.get(study.settings.about.data, ""))

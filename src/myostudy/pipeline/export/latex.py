@@ -16,12 +16,13 @@ _ESCAPES = {
     "|": r"\textbar{}",
     "`": r"\textasciigrave{}",
     '"': r"{\ttfamily\char34}",
+    "'": r"\textquotesingle{}",
     # At the start of a row, these two would belong to the line break or the rule before it.
     "[": "{[}",
     "*": "{*}",
 }
 # About so many characters of \small fit the text of a thesis, at this many to the em.
-_LINE, _PER_EM = 72, 1.9
+_LINE, _PER_EM = 70, 1.9
 _LONGEST_WORD = 12
 
 
@@ -31,7 +32,7 @@ def escaped(text: object) -> str:
     50\% of a\_b \& c\textbackslash{}d -{}- {[}1]
     """
     plain = "".join(_ESCAPES.get(c, c if c.isprintable() else " ") for c in str(text))
-    return re.sub(r"([-',])(?=\1)", r"\1{}", plain)
+    return re.sub(r"([-,])(?=\1)", r"\1{}", plain)
 
 
 def latex_table(table: pd.DataFrame, caption: str, label: str) -> str:

@@ -35,7 +35,7 @@ _TOPICS = {
 }
 
 
-def tables(study: OpenStudy) -> Iterator[tuple[str, str]]:
+def latex_tables(study: OpenStudy) -> Iterator[tuple[str, str]]:
     interval, label = f"{100 * (1 - study.settings.statistics.alpha):g}% interval", study.settings.about.data
     for name, table, caption in _tables(study):
         if len(table):
