@@ -24,8 +24,8 @@ def test_always_naming_the_commonest_gesture_is_no_better_than_chance():
     headline = judge(table, "window")
     assert (headline.measure, headline.balanced_accuracy, headline.chance) == (
         "balanced accuracy",
-        33.33,
-        33.33,
+        33.333333,
+        33.333333,
     )
     assert "always answering rest gets 80.0%" in str(headline) and "does no better" in str(headline)
     assert rate(table) == pytest.approx(0, abs=1e-9)

@@ -101,6 +101,8 @@ def test_what_the_recordings_cannot_answer_is_said(ask, people):
     few = [replace(t, signal=t.signal[:, 1:2], channels=("2",)) for t in people[0] if t.trial in "12"]
     answers = ask([few], Noticed(None, True, []), **EVERYTHING)
     assert list(answers.asked.questions) == [q.VOTE]
+    once = ask([[t for t in people[0] if t.trial in "14"]], protocols=["across_sessions"])
+    assert "takes a second trial" in once.notes(q.CALIBRATION)[0]
     assert "need raw EMG" in answers.notes(q.METHODS)[0]
     assert len(answers.notes(q.CARRY_OVER)) == 3
     assert all(answers.notes(name) for name in HEADINGS if name != q.VOTE)

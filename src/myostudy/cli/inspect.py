@@ -48,7 +48,6 @@ def _folder(folder: Path, options: dict[str, Any], as_json: bool) -> str:
         "samples": int(survey.trials["samples"].sum()),
         "fs": survey.longest.fs,
         "envelope": survey.envelope,
-        "trim_rest": survey.is_trimmed,
         "warnings": survey.warnings,
     }
     return json.dumps(facts, indent=2) if as_json else survey.described()

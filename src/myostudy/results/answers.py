@@ -35,12 +35,20 @@ class Answers:
 
     def __init__(self, asked: q.Asked, scored: Sequence[Scored]) -> None:
         self.asked, self._alpha = asked, asked.study.statistics.alpha
-        # A mean without the subjects on whom a method failed would flatter it.
-        failed = [item.labels for item in scored if FAILED in item.record.notes]
+        failed = list[dict[str, str]]()
         self._notes = {name: dict.fromkeys(limits) for name, limits in asked.limits.items()}
         for item in scored:
-            if FAILED in item.record.notes or item.labels["protocol"] != HELD_OUT:
-                self._notes[item.labels["question"]] |= dict.fromkeys(item.notes)
+            name = item.labels["question"]
+            if FAILED not in item.record.notes:
+                # Step 4 has the notes on held-out trials.
+                self._notes[name] |= dict.fromkeys(item.notes if item.labels["protocol"] != HELD_OUT else [])
+            elif item.labels not in failed:
+                failed.append(item.labels)
+                level, method = item.labels[asked.questions[name].level], item.labels["method"]
+                what = f"{HEADINGS[name]}: {_LEVELS.get(name, {}).get(level, level)}"
+                whose = "" if level == method else f" for {method}"
+                self._notes[name][f"There is no score{whose} ({what}). {item.notes[0]}"] = None
+        # A mean without the subjects on whom a method failed would flatter it.
         self.results = Results.collect([item for item in scored if item.labels not in failed])
         self._scores = {name: self._score(name) for name in asked.questions}
 

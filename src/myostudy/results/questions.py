@@ -159,14 +159,17 @@ class Asked:
             yield _not_asked("methods")
 
     @cached_property
+    def _labels(self) -> pd.DataFrame:
+        return pd.DataFrame([trial for subject in self.subjects.members for trial in subject.labels])
+
+    @cached_property
     def _across(self) -> dict[str, Protocol | str]:
         """Each protocol that is asked for, or why it is impossible."""
-        labels = pd.DataFrame([trial for subject in self.subjects.members for trial in subject.labels])
         found: dict[str, Protocol | str] = {}
         for name in self.settings.protocols:
             found[name] = protocol = Protocol(**ACROSS[name])
             lead = f"{OTHERS[name].capitalize()} cannot be tested:"
-            if not make_splits(labels, protocol):
+            if not make_splits(self._labels, protocol):
                 found[name] = (
                     f"{lead} that takes the same gestures from two {protocol.label}s. If you have them, "
                     f"put {{{protocol.label}}} in the pattern."
@@ -188,6 +191,8 @@ class Asked:
         possible = [(name, p) for name, p in self._across.items() if isinstance(p, Protocol)]
         if not possible:
             yield "Calibration cannot be tested: that takes another session, arm or person."
+        elif not self._labels.duplicated(list({"subject", "gesture", str(possible[0][1].label)})).any():
+            yield "Calibration cannot be tested: that takes a second trial of each gesture, to be scored."
         elif not self._is_raw:
             yield f"Calibration cannot be tested: it needs raw EMG at {LOWEST_RAW_RATE} Hz or more."
         else:

@@ -50,7 +50,7 @@ _NOTES = {
     "the study's own settings are kept.",
     "few_trials": "Subject {subject}: {protocol} leaves fewer than {detail} training trials of each gesture.",
     "whole_trials": "{method} needs whole trials, so it is left out of {protocol}.",
-    FAILED: "{method} is left out of {protocol}, {condition}: it failed on {detail}",
+    FAILED: "It failed on {detail}",
     "votes": "{method} gets the same {detail} as the others, and its own windows vote within it: "
     "every method makes one decision for each {detail}.",
 }

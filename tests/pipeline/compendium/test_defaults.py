@@ -41,7 +41,7 @@ def test_the_defaults_follow_the_rate_and_the_mains(lab, fs, channels, hum, band
     assert f"Mains     {hum} Hz" in str(stock)
     assert plan.study["filters"] == [
         {"kind": "butterworth", "order": 4} | band,
-        {"kind": "notch", "frequency": hum, "width": 2},
+        {"kind": "notch", "frequency": hum, "width": 2, "settled": True},
     ]
     assert plan.limits == []
     predictions = scored(lab, plan)

@@ -106,7 +106,7 @@ def confusions(decisions: Mapping[str, pd.DataFrame], title: str) -> Figure | No
     for panel, (name, table) in zip(axes, decisions.items(), strict=True):
         draw_confusion(panel, table)
         # As everywhere else, each subject counts alike.
-        right = accuracy(table, ["subject"])["accuracy"].mean()
+        right = accuracy(table.assign(subject=table.get("subject", "")), ["subject"])["accuracy"].mean()
         panel.set_title(f"{label(name, 32)}\n{right:.1f}% correct")
     return figure
 
