@@ -1,4 +1,4 @@
-"""Time `myostudy analyze` and `myostudy export` on 5 subjects of disco_gestures, with 120 trials of 2 s each."""
+"""Time `myostudy analyze` and `export` on 5 subjects of disco_gestures, each with 120 trials of 2 s."""
 
 import json
 import resource

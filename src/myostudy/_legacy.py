@@ -180,6 +180,8 @@ def _step_class() -> type:
 
         def __init__(self, notebook: str, study: str, **knobs: Any) -> None:
             self.study, self.settings = study, open_study(study, **knobs).settings
+            if self.settings.dataset.trim_rest:
+                raise InputError("dataset.trim_rest needs newer notebooks. Run `myostudy analyze` again.")
             super().__init__(f"{study}/{notebook}", self.settings.about.data)
             self.params = read_params(self.root / "params.yaml")
             self.work = self.outputs / "work" / study / notebook

@@ -13,6 +13,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from myostudy import InputError, evaluate, extract_features, open_dataset, read_recording
 from myostudy.datasets.simulate import write_simulation
+from myostudy.study.conditions import running_vote
 from myostudy.study.settings import read_params
 
 pytestmark = pytest.mark.usefixtures("one_worker")
@@ -23,7 +24,7 @@ FIRST_TWO = {"kind": "fixed", "label": "trial", "test": [1, 2]}
 MOVED = {
     "01_preprocessing": {
         **{"study": "simulated", "subjects": [2, 4], "gestures": ["point", "fist"], "channels": [3]},
-        **{"example": "fist", "filters": [{"kind": "notch", "frequency": 50}]},
+        **{"example": "fist", "trim_rest": True, "filters": [{"kind": "notch", "frequency": 50}]},
     },
     "02_segmentation": {
         **{"study": "emayavaramban", "subjects": [4], "example": "index"},
@@ -45,6 +46,7 @@ MOVED = {
             "study": "simulated",
             "subjects": [3],
             "features": ["wl"],
+            "vote": 3,
             "decide_per": "window",
             "classifier": LDA,
         },
@@ -115,6 +117,8 @@ def test_step_1(moved, run_all):
     assert "24 trials of 2 gestures by 2 subject(s), with 1 channel(s)" in page.text
     assert "notch, frequency 50" in page.text and "butterworth" not in page.text
     assert page.names["raw"].gesture == "fist"
+    whole = page.names["study"].untrimmed["fist"].signal
+    assert "are trimmed to their active part" in page.text and len(page.names["raw"].signal) < len(whole)
     # The study's own example is not among these gestures.
     assert (
         run_all("01_preprocessing", ["khushaba"], subjects=[1], gestures=["ring", "index"])
@@ -165,7 +169,9 @@ def test_step_4(moved):
             np.array([t.trial in "12" for t in trials]),
         )
         model = LinearDiscriminantAnalysis().fit(np.vstack(X[~tests]), y[~tests].ravel())
-        expected[name] = 100 * model.score(np.vstack(X[tests]), y[tests].ravel())
+        trial = np.repeat(np.arange(tests.sum()), X.shape[1])
+        voted = running_vote(model.predict_proba(np.vstack(X[tests])).argmax(axis=1), trial, 3)
+        expected[name] = 100 * np.mean(model.classes_[voted] == y[tests].ravel())
     assert page.table["accuracy_by_subject"].set_index("level")["3"].to_dict() == pytest.approx(
         expected, abs=1e-3
     )

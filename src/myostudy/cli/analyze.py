@@ -1,7 +1,9 @@
 """``myostudy analyze``: make a compendium for a folder of recordings, and run it."""
 
 import argparse
+import os
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from myostudy.cli._options import add_folder_options, dataset_options
@@ -27,6 +29,12 @@ def run(arguments: argparse.Namespace) -> int:
     from myostudy.pipeline.compendium.analysis import analyze, prepare
 
     options = dataset_options(arguments)
-    print("Reading the recordings.", flush=True)
-    survey, plan = prepare(arguments.folder, options.pop("pattern", None), arguments.out, **options)
-    return analyze(arguments.out, survey, plan)
+    # On the compendium's disk, since the trials may be too many for the system's temporary folder.
+    beside = next(filter(Path.is_dir, arguments.out.absolute().parents), Path())
+    is_free = os.access(beside, os.W_OK) and not beside.resolve().is_relative_to(arguments.folder.resolve())
+    with TemporaryDirectory(prefix=".myostudy-", dir=beside if is_free else None) as scratch:
+        store = Path(scratch, "trials")
+        survey, plan = prepare(
+            arguments.folder, options.pop("pattern", None), arguments.out, store, **options
+        )
+        return analyze(arguments.out, survey, plan, store)

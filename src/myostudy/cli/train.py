@@ -107,7 +107,7 @@ def _read(arguments: argparse.Namespace) -> "tuple[list[Trial], list[Trial]]":
     from myostudy.datasets.source import Source, Uncut
 
     dataset = validated(Uncut, {"path": str(arguments.folder), **dataset_options(arguments)}, "dataset")
-    source = Source(dataset.model_copy(update={"trim_rest": False}), Path())
+    source = Source(dataset, Path())
     check_out(arguments.out, [*source.listing.paths, *arguments.ignore], _is_decoder)
     ignored = {file.resolve() for file in arguments.ignore}
     for path in (path for path in source.listing.paths if path.resolve() in ignored):
@@ -131,14 +131,20 @@ def _read(arguments: argparse.Namespace) -> "tuple[list[Trial], list[Trial]]":
 
 def _trimmed(trials: "list[Trial]", arguments: argparse.Namespace) -> "list[Trial]":
     """As `analyze` trims them, but to no less than the decoder's window."""
-    from myostudy.datasets.activity import TRIMMED_FROM, Trimming, count_mostly_rest, mark_active
+    from myostudy.datasets.activity import (
+        TRIMMED_FROM,
+        count_mostly_rest,
+        lengths_of,
+        mark_active,
+        trimming_note,
+    )
 
     trims = arguments.trim_rest
     if not (count_mostly_rest(trials, False) > TRIMMED_FROM * len(trials) if trims is None else trims):
         return trials
     marked = mark_active(trials, False, to_samples(arguments.window, trials[0].fs, "window"))
     cause = "Many trials are mostly rest. " if trims is None else ""
-    warn([f"{cause}{Trimming(marked)} To keep the rest, give --no-trim-rest."])
+    warn([f"{cause}{trimming_note(lengths_of(marked))} To keep the rest, give --no-trim-rest."])
     return [trial.cut() for trial in marked]
 
 

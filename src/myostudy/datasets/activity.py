@@ -1,6 +1,6 @@
 """Find the active part of trials that hold rest as well as their gesture. docs/checks.md has the rule."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
@@ -43,31 +43,26 @@ def mark_active(trials: Sequence[Trial], is_envelope: bool, shortest: int = 0) -
     return marked
 
 
-class Trimming:
-    """Counts what was marked, subject by subject, for one note."""
+def trimming_note(lengths: Iterable[tuple[str, float, float | None]]) -> str:
+    """``lengths`` has each trial's gesture, its seconds, and those of its active part if it has one."""
+    trimmed, whole = [], Counter[str]()
+    for gesture, before, after in lengths:
+        if after:
+            trimmed.append((before, after))
+        else:
+            whole[gesture] += 1
+    if not trimmed:
+        return "No trial is trimmed, as none has rest around an active part."
+    before, after = np.median(trimmed, axis=0)
+    counts = some([f"{count} of gesture {gesture}" for gesture, count in whole.items()], 8)
+    return (
+        f"{len(trimmed)} trial(s) are trimmed to their active part, which is found by the signal's level: "
+        f"from {before:.2g} s to {after:.2g} s in the median."
+    ) + f" Kept whole, being rest or active throughout: {counts}." * bool(whole)
 
-    def __init__(self, trials: Iterable[Trial] = ()) -> None:
-        self._seconds: list[tuple[float, float]] = []
-        self._whole: dict[str, int] = defaultdict(int)
-        self.add(trials)
 
-    def add(self, trials: Iterable[Trial]) -> None:
-        for trial in trials:
-            if trial.active:
-                self._seconds.append((len(trial.signal) / trial.fs, np.ptp(trial.active) / trial.fs))
-            else:
-                self._whole[trial.gesture] += 1
-
-    def __str__(self) -> str:
-        if not self._seconds:
-            return "No trial is trimmed, as none has rest around an active part."
-        before, after = np.median(self._seconds, axis=0)
-        counts = [f"{count} of gesture {gesture}" for gesture, count in self._whole.items()]
-        whole = f" Kept whole, being rest or active throughout: {some(counts, 8)}." if counts else ""
-        return (
-            f"{len(self._seconds)} trial(s) are trimmed to their active part, which is found by the signal's "
-            f"level: from {before:.2g} s to {after:.2g} s in the median.{whole}"
-        )
+def lengths_of(marked: Iterable[Trial]) -> list[tuple[str, float, float | None]]:
+    return [(t.gesture, len(t.signal) / t.fs, np.ptp(t.active) / t.fs if t.active else None) for t in marked]
 
 
 def _active_parts(trials: Sequence[Trial], is_envelope: bool) -> Iterator[tuple[int, Signal, int, int]]:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
@@ -15,13 +15,16 @@ from myostudy.core.lengths import to_samples
 from myostudy.core.patterns import natural_order
 from myostudy.core.settings import Interval, Names, Settings
 from myostudy.core.trials import EVERYDAY, Trial
-from myostudy.datasets.activity import Trimming, mark_active
+from myostudy.datasets.activity import lengths_of, mark_active, trimming_note
 from myostudy.datasets.envelopes import is_envelope
 from myostudy.datasets.folder import FolderReader
 from myostudy.datasets.listing import FolderListing
 from myostudy.datasets.matching import match_files
 from myostudy.datasets.public import DATASETS, check_digest, load_subject
 from myostudy.readers.table import some
+
+if TYPE_CHECKING:
+    from myostudy.datasets.store import Subjects
 
 _READING = ("fs", "label_column", "variables", "axes", "channel_count", "dtype", "encoding", "rename")
 _MOST_MISSED_SHOWN = 20
@@ -72,7 +75,11 @@ class Dataset(Settings):
     @property
     def reading(self) -> dict[str, Any]:
         """The settings on which the trials depend."""
-        return self.model_dump(exclude={"path", "example"})
+        return self.model_dump(exclude={"path", "example"}) | {"trim_rest": bool(self.trim_rest)}
+
+    @property
+    def untrimmed(self) -> Self:
+        return self.model_copy(update={"trim_rest": False})
 
     def is_envelope(self, trials: Sequence[Trial]) -> bool:
         return self.signal == "envelope" if self.signal else is_envelope(trials)
@@ -120,7 +127,7 @@ class Uncut(Dataset):
 
 
 class Source:
-    """Iterating gives each subject's trials; ``notes`` then has what the reader should be told."""
+    """Iterating gives each subject's trials, untrimmed; ``notes`` then has what the reader should be told."""
 
     def __init__(self, dataset: Dataset, root: Path) -> None:
         self.dataset = dataset
@@ -129,7 +136,6 @@ class Source:
         self._channels = None if dataset.channels == "all" else dataset.channels
         self._reader = FolderReader(channels=self._channels, **{k: getattr(dataset, k) for k in _READING})
         self._subject_notes: dict[str, list[str]] = defaultdict(list)
-        self._trimming = Trimming()
         self._held: list[Trial] | None = None
         if dataset.public:
             check_digest(dataset.public, self.folder)
@@ -154,8 +160,6 @@ class Source:
             notes.append(f"The pattern missed {len(missed)} file(s), which are left out: {names}")
         for note, subjects in self._subject_notes.items():
             notes.append(f"{len(set(subjects))} subject(s) ({some(list(dict.fromkeys(subjects)))}) {note}")
-        if self.dataset.trim_rest:
-            notes.append(f"{self._trimming} To keep the rest, set trim_rest: false, or give --no-trim-rest.")
         return notes + self.reading_notes
 
     @property
@@ -220,13 +224,29 @@ class Source:
             ]
         if self.dataset.interval:
             trials = [crop(trial.cut(), self.dataset.interval) for trial in trials]
-        if self.dataset.trim_rest:
-            self._trimming.add(trials := mark_active(trials, self.dataset.is_envelope(trials)))
         if isinstance(self.dataset, Uncut):
             return trials and trials + everyday
         for subject in dict.fromkeys(trial.subject for trial in everyday):
             self._subject_notes["have everyday activity, which only commands use."].append(subject)
-        return [trial.cut() for trial in trials]
+        return trials
+
+
+class Trimmed:
+    """The same, with the rest trimmed from the trials of ``whole``. Of uncut ones, it is only marked."""
+
+    def __init__(self, whole: "Source | Subjects", dataset: Dataset) -> None:
+        self.whole, self.dataset, self._lengths = whole, dataset, lengths_of([])
+
+    @property
+    def notes(self) -> list[str]:
+        remedy = "To keep the rest, set trim_rest: false, or give --no-trim-rest."
+        return [f"{trimming_note(self._lengths)} {remedy}", *self.whole.notes]
+
+    def __iter__(self) -> Iterator[list[Trial]]:
+        for trials in self.whole:
+            marked = mark_active(trials, self.dataset.is_envelope(trials))
+            self._lengths += lengths_of(marked)
+            yield marked if isinstance(self.dataset, Uncut) else [trial.cut() for trial in marked]
 
 
 def crop(trial: Trial, interval: Sequence[int | str]) -> Trial:

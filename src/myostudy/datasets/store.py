@@ -21,7 +21,7 @@ from myostudy.core.source_code import digest_code
 from myostudy.core.terminal import announce
 from myostudy.core.trials import Trial
 from myostudy.datasets.simulate import write_simulation
-from myostudy.datasets.source import Dataset, Source
+from myostudy.datasets.source import Dataset, Source, Trimmed
 
 FORMAT = 2
 
@@ -108,11 +108,16 @@ def read_subjects(
 
     path = index_file()
     if not (index := _finished(path)):
-        announce(f"Reading {name}, as it has not been read with these settings and files before.")
         with TemporaryDirectory() as simulated:
-            if simulation:
-                write_simulation(Path(simulated, dataset.path), **simulation)
-            source = Source(dataset, Path(simulated) if simulation else root)
+            if dataset.trim_rest:
+                source: Source | Trimmed = Trimmed(
+                    read_subjects(dataset.untrimmed, root, folder, simulation), dataset
+                )
+            else:
+                announce(f"Reading {name}, as it has not been read with these settings and files before.")
+                if simulation:
+                    write_simulation(Path(simulated, dataset.path), **simulation)
+                source = Source(dataset, Path(simulated) if simulation else root)
             index = {"subjects": [_keep(trials, folder) for trials in source], "notes": source.notes}
         # A file may have changed while it was read.
         if index_file() == path:

@@ -13,8 +13,8 @@ from myostudy.classifiers.catalogue import make_classifier
 from myostudy.core.errors import InputError, suggest
 from myostudy.core.terminal import announce, warn
 from myostudy.core.trials import Trial
+from myostudy.datasets.activity import mark_active
 from myostudy.datasets.public import load_subject
-from myostudy.datasets.source import Uncut
 from myostudy.datasets.store import Subjects
 from myostudy.notebook.display import say
 from myostudy.notebook.draw.fonts import font_notes
@@ -204,10 +204,8 @@ class OpenStudy:
         """The ``examples`` before any rest was trimmed, with the part that is kept as ``active``."""
         if not (dataset := self.settings.dataset).trim_rest:
             return self.examples
-        whole = self.project.read(
-            Uncut(**dataset.changed({"subjects": self.subjects.names[:1]}).model_dump())
-        )
-        by_labels = {str(trial): trial for trial in next(iter(whole))}
+        whole = next(iter(self.project.read(dataset.untrimmed)))
+        by_labels = {str(trial): trial for trial in mark_active(whole, dataset.is_envelope(whole))}
         return {gesture: by_labels[str(trial)] for gesture, trial in self.examples.items()}
 
     @property

@@ -20,8 +20,8 @@ from myostudy.datasets.envelopes import is_envelope
 from myostudy.datasets.name_fields import gesture_notes
 from myostudy.datasets.notes import spelling_notes
 from myostudy.datasets.public import DATASETS
-from myostudy.datasets.source import Dataset, Source
-from myostudy.datasets.store import Subjects
+from myostudy.datasets.source import Dataset, Source, Trimmed
+from myostudy.datasets.store import Subjects, read_subjects
 from myostudy.readers.table import some
 from myostudy.signals.checks import FAULTY_PERCENT, fault_notes, pattern_notes, rate_notes, shape_notes
 from myostudy.signals.faults import measure_faults
@@ -122,15 +122,20 @@ def survey_once(subjects: Subjects, dataset: Dataset, folder: Path) -> Noticed:
     return noticed
 
 
-def survey_folder(dataset: Dataset) -> Survey:
+def survey_folder(dataset: Dataset, store: Path | None = None) -> Survey:
     """Read ``dataset`` just as the pipeline will, so that whatever it would refuse is refused now.
 
-    Trials that are mostly rest are trimmed, unless the dataset says otherwise.
+    Trials that are mostly rest are trimmed, unless the dataset says otherwise. What is read is kept in the
+    folder ``store``, if one is given.
     """
-    source = Source(dataset, Path())
+    source: Source | Trimmed | Subjects
+    if store:
+        source = read_subjects(dataset, Path(), store)
+    else:
+        source = Trimmed(Source(dataset, Path()), dataset) if dataset.trim_rest else Source(dataset, Path())
     survey = survey_trials(source, dataset.signal)
     if survey.mostly_rest and dataset.trim_rest is None:
-        trimmed = survey_folder(dataset.model_copy(update={"trim_rest": True}))
+        trimmed = survey_folder(dataset.model_copy(update={"trim_rest": True}), store)
         cause = (
             f"{survey.mostly_rest} of the {len(survey.trials)} trials are mostly rest, with a brief gesture."
         )

@@ -152,6 +152,13 @@ def test_changed_settings_are_not_exported_with_old_results(compendium, tmp_path
     assert "Run `dvc repro` first" in capsys.readouterr().err and not (tmp_path / "out").exists()
 
 
+def test_a_study_that_was_not_classified_has_nothing_to_export(compendium, tmp_path, capsys):
+    _, plan = prepare(compendium.parent / "emg", "A_n&n/{gesture}-1.csv", tmp_path / "study", fs=500)
+    write_compendium(tmp_path / "study", plan)
+    assert main(["export", str(tmp_path / "study"), "--out", str(tmp_path / "out")]) == 2
+    assert "no trial can be held out" in capsys.readouterr().err
+
+
 def test_a_study_must_be_found(root, tmp_path, monkeypatch, capsys):
     for folder, study, message in [
         (tmp_path, [], "no params.yaml"),

@@ -133,7 +133,7 @@ def label(name: object, width: int, lines: int = 1) -> str:
     wide = sum(unicodedata.east_asian_width(character) in "WF" for character in text)
     width = max(2, round(width * len(text) / (len(text) + 0.8 * wide))) if wide else width
     # A word that is a little too long reads better unbroken.
-    breaks = max(map(len, text.split()), default=0) > 1.3 * width
+    breaks = max(map(len, text.split()), default=0) > max(1.3 * width, 16)
     for kept in range(min(len(text), width * lines), 1, -1):
         shown = text if kept == len(text) else f"{text[: kept // 2]}…{text[len(text) - (kept - 1) // 2 :]}"
         if len(wrapped := textwrap.wrap(shown, width, break_long_words=breaks)) <= lines:

@@ -1,6 +1,7 @@
 """What ``myostudy analyze`` does."""
 
 import json
+import shutil
 import sys
 from pathlib import Path
 from typing import Any
@@ -18,12 +19,15 @@ from myostudy.pipeline.project import dvc
 from myostudy.results.headline import Headline
 from myostudy.signals.survey import Survey, survey_folder
 from myostudy.study.settings import Study
+from myostudy.study.store import Store
 
 
-def prepare(folder: Path, pattern: str | None, out: Path, **options: Any) -> tuple[Survey, Plan]:
-    """Read the recordings and choose settings for them, or refuse. Nothing is written.
+def prepare(
+    folder: Path, pattern: str | None, out: Path, store: Path | None = None, **options: Any
+) -> tuple[Survey, Plan]:
+    """Read the recordings and choose settings for them, or refuse. Nothing is written to ``out``.
 
-    ``options`` are keys of ``dataset`` in params.yaml, such as ``fs``.
+    ``options`` are keys of ``dataset`` in params.yaml, such as ``fs``. The trials are kept in ``store``.
     """
     check_place(out, folder)
     given: dict[str, Any] = {"path": path_from(out, folder), "pattern": pattern} | options
@@ -34,17 +38,20 @@ def prepare(folder: Path, pattern: str | None, out: Path, **options: Any) -> tup
     given |= {"subjects": "all", "gestures": "all", "channels": channels}
     title = folder.resolve().name
     _check_is_text([str(out.resolve()), title, given])
-    survey = survey_folder(validated(Dataset, given | {"path": str(folder)}, "dataset"))
+    survey = survey_folder(validated(Dataset, given | {"path": str(folder)}, "dataset"), store)
     given["trim_rest"] = survey.is_trimmed
     plan = plan_study(survey, given, title)
     check_study(validated(Study, plan.study, f"studies.{STUDY}"), survey.longest)
     return survey, plan
 
 
-def analyze(out: Path, survey: Survey, plan: Plan) -> int:
-    """Write the compendium and run it. Return the exit status."""
+def analyze(out: Path, survey: Survey, plan: Plan, store: Path | None = None) -> int:
+    """Write the compendium, give it the trials in ``store``, and run it. Return the exit status."""
     show(survey.described(plan.limits))
     write_compendium(out, plan)
+    if store:
+        (kept := Store.of_project(out).folder).mkdir(parents=True)
+        shutil.move(store, kept / "trials")
     show(f"\nWrote the compendium in {out}. Running it.")
     status = dvc(out, "repro")
     # Said again, as DVC's own messages have pushed it out of sight.

@@ -30,7 +30,7 @@ def plan_questions(
         "classifier": "LDA" if has_lda else "",
         "protocols": [name for name in ACROSS if not (is_large and name == "across_subjects")],
         "ring": False,
-        "channel_counts": [count for count in ((1, 2, 4) if is_grid else (1, 2, 4, 6)) if count < channels],
+        "channel_counts": [count for count in (1, 2, 4) if count < channels],
         "each_channel": not is_grid,
         "train_trials": [1, 2, 4, 8],
         "votes": [count for count in (3, 5, 9, 17) if count <= max(3, windows)],

@@ -4,7 +4,10 @@ from collections.abc import Iterator
 from contextlib import chdir
 from pathlib import Path
 
+import pandas as pd
+
 from myostudy.core.errors import InputError
+from myostudy.core.files import project_root
 from myostudy.core.terminal import show, warn
 from myostudy.notebook.opened import OpenStudy
 from myostudy.pipeline.export.figures import pdf_figures
@@ -13,6 +16,8 @@ from myostudy.pipeline.export.methods import methods_text
 from myostudy.pipeline.export.tables import latex_tables
 from myostudy.pipeline.provenance import Provenance
 from myostudy.study.project import Project
+from myostudy.study.settings import HELD_OUT
+from myostudy.study.splits import make_splits
 from myostudy.study.store import PUBLISHED
 
 _PDFLATEX_LETTERS = 0x17F  # Up to Latin Extended-A.
@@ -36,14 +41,9 @@ def export(study: str | None, out: Path) -> None:
 
 
 def _open(name: str | None) -> tuple[OpenStudy, Provenance]:
-    try:
-        project = Project()
-    except InputError:
-        if Path("params.yaml").exists() or any((f / "params.yaml").exists() for f in Path.cwd().parents):
-            raise
-        raise InputError(
-            "There is no params.yaml here. Run this in a compendium, or give its folder."
-        ) from None
+    if not (project_root() / "params.yaml").is_file():
+        raise InputError("There is no params.yaml here. Run this in a compendium, or give its folder.")
+    project = Project()
     if name is None:
         name, *others = project.params["studies"] or [""]
         if others:
@@ -54,6 +54,9 @@ def _open(name: str | None) -> tuple[OpenStudy, Provenance]:
     provenance = Provenance.read(project.root / PUBLISHED / "rivals" / name, dataset)
     provenance = provenance or Provenance.of(study.subjects, study.noticed)
     study.subjects, study.noticed = provenance.subjects, provenance.noticed
+    labels = pd.DataFrame([trial for subject in study.subjects.members for trial in subject.labels])
+    if not make_splits(labels, study.settings.protocols[HELD_OUT]):
+        raise InputError(f"{name} has no results to export: no trial can be held out. Record more trials.")
     return study, provenance
 
 

@@ -200,11 +200,9 @@ class _Methods:
                 for name in answers.methods
                 if name in given
             ]
+            yield f"On the same windows and trials, the classifier was compared with {_listed(compared)}."
             cleaned = _listed(map(_filter, answers.asked.windows.filters)) or "no filter"
-            yield (
-                f"On the same windows and held-out trials it was compared with {_listed(compared)}. The "
-                f"baselines and the published methods had {cleaned}, and were not tuned to these recordings."
-            )
+            yield f"These had {cleaned}, unless they bring their own filters."
         if q.CARRY_OVER in answered:
             labels = [p.label for name, p in answered[q.CARRY_OVER].protocols.items() if name != HELD_OUT]
             yield f"Carry-over was tested by leaving out each {_listed(map(str, labels))} in turn."
