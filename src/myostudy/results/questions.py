@@ -189,7 +189,9 @@ class Asked:
 
     def _calibration(self) -> Iterator[Question | str]:
         possible = [(name, p) for name, p in self._across.items() if isinstance(p, Protocol)]
-        if not possible:
+        if not self._across:
+            yield _not_asked("protocols")
+        elif not possible:
             yield "Calibration cannot be tested: that takes another session, arm or person."
         elif not self._labels.duplicated(list({"subject", "gesture", str(possible[0][1].label)})).any():
             yield "Calibration cannot be tested: that takes a second trial of each gesture, to be scored."
