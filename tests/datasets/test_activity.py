@@ -1,6 +1,8 @@
 """Brief gestures are found by the signal, and rest and held gestures are left alone."""
 
+import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,7 +12,7 @@ from myostudy.cli import main
 from myostudy.core.trials import Trial
 from myostudy.datasets.activity import TRIMMED_FROM, count_mostly_rest, mark_active
 from myostudy.datasets.public import load_subject
-from myostudy.signals.survey import survey_folder
+from myostudy.pipeline.compendium.analysis import prepare
 
 FS, PATTERN = 200, "{gesture}-{trial}.csv"
 GAINS = {"fist": [20, 5], "point": [5, 20], "rest": [1, 1]}
@@ -93,13 +95,20 @@ def test_real_recordings(root, name, is_trimmed):
 
 
 @pytest.mark.parametrize(("setting", "longest"), [(None, 0.6), (True, 0.6), (False, 2)])
-def test_a_folder_is_trimmed_unless_told_otherwise(folder, setting, longest):
-    survey = survey_folder(open_dataset(folder, pattern=PATTERN, fs=FS, trim_rest=setting))
+def test_analyze_trims_unless_told_otherwise(folder, setting, longest):
+    survey, plan = prepare(Path(folder), PATTERN, Path("study"), fs=FS, trim_rest=setting)
+    assert plan.study["dataset"]["trim_rest"] == (longest < 2)
     seconds = survey.trials.groupby("gesture")["samples"].max() / FS
     assert (seconds["fist"], seconds["rest"]) == (pytest.approx(longest, abs=0.12), 2)
     assert ("Kept whole, being rest or active throughout: 4 of gesture rest" in survey.described()) == (
         longest < 2
     )
+
+
+def test_inspect_counts_all_that_is_read_and_says_what_would_be_trimmed(folder, capsys):
+    assert main(["inspect", folder, "--pattern", PATTERN, "--fs", str(FS), "--json"]) == 0
+    facts = json.loads(capsys.readouterr().out)
+    assert facts["samples"] == 12 * 400 and "8 of the 12 trial(s) are mostly rest" in facts["warnings"][0]
 
 
 def test_evaluate_trims_only_when_told_and_otherwise_warns(folder):

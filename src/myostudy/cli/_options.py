@@ -49,7 +49,7 @@ _FOLDER: dict[str, dict[str, Any]] = {
     "signal": {"choices": ["raw", "envelope"], "help": "what the signal is (default: detected)"},
     "trim_rest": {
         "action": argparse.BooleanOptionalAction,
-        "help": "keep only the active part of each trial of a gesture (default: if many are mostly rest)",
+        "help": "keep only the active part of each gesture; analyze and train do if many are mostly rest",
     },
 }
 

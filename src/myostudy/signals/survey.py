@@ -50,11 +50,14 @@ class Survey:
     envelope: bool = False
     faults: pd.DataFrame = field(default_factory=pd.DataFrame)
     mostly_rest: int = 0
-    is_trimmed: bool = False
 
     @property
     def trials_by_gesture(self) -> pd.DataFrame:
         return self.trials.pivot_table("trial", "subject", "gesture", "count", fill_value=0, sort=False)
+
+    @property
+    def rest_in_words(self) -> str:
+        return f"{self.mostly_rest} of the {len(self.trials)} trial(s) are mostly rest, with a brief gesture."
 
     @property
     def names(self) -> list[str]:
@@ -125,8 +128,7 @@ def survey_once(subjects: Subjects, dataset: Dataset, folder: Path) -> Noticed:
 def survey_folder(dataset: Dataset, store: Path | None = None) -> Survey:
     """Read ``dataset`` just as the pipeline will, so that whatever it would refuse is refused now.
 
-    Trials that are mostly rest are trimmed, unless the dataset says otherwise. What is read is kept in the
-    folder ``store``, if one is given.
+    What is read is kept in the folder ``store``, if one is given.
     """
     source: Source | Trimmed | Subjects
     if store:
@@ -134,12 +136,6 @@ def survey_folder(dataset: Dataset, store: Path | None = None) -> Survey:
     else:
         source = Trimmed(Source(dataset, Path()), dataset) if dataset.trim_rest else Source(dataset, Path())
     survey = survey_trials(source, dataset.signal)
-    if survey.mostly_rest and dataset.trim_rest is None:
-        trimmed = survey_folder(dataset.model_copy(update={"trim_rest": True}), store)
-        cause = (
-            f"{survey.mostly_rest} of the {len(survey.trials)} trials are mostly rest, with a brief gesture."
-        )
-        return replace(trimmed, warnings=[cause, *trimmed.warnings])
     for subject, flat in survey.quality.groupby("subject", sort=False)["flat_percent"]:
         if (flat == 100).all():
             raise InputError(
@@ -148,8 +144,12 @@ def survey_folder(dataset: Dataset, store: Path | None = None) -> Survey:
             )
     misread = pattern_notes(dataset.pattern or "", len(survey.longest.channels))
     misread += gesture_notes(survey.trials["gesture"]) if "{gesture}" in (dataset.pattern or "") else []
-    warnings = misread + source.notes + survey.warnings
-    return replace(survey, warnings=warnings, is_trimmed=bool(dataset.trim_rest))
+    if survey.mostly_rest and dataset.trim_rest is None:
+        misread.append(
+            f"{survey.rest_in_words} `analyze` and `train` trim all but those of rest to their active part, "
+            "unless you give --no-trim-rest."
+        )
+    return replace(survey, warnings=misread + source.notes + survey.warnings)
 
 
 def survey_trials(subjects: Iterable[list[Trial]], signal: str | None = None) -> Survey:

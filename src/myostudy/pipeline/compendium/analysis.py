@@ -3,6 +3,7 @@
 import json
 import shutil
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -38,8 +39,11 @@ def prepare(
     given |= {"subjects": "all", "gestures": "all", "channels": channels}
     title = folder.resolve().name
     _check_is_text([str(out.resolve()), title, given])
-    survey = survey_folder(validated(Dataset, given | {"path": str(folder)}, "dataset"), store)
-    given["trim_rest"] = survey.is_trimmed
+    dataset = validated(Dataset, given | {"path": str(folder)}, "dataset")
+    survey = survey_folder(dataset, store)
+    if given.setdefault("trim_rest", bool(survey.mostly_rest)) and not dataset.trim_rest:
+        trimmed = survey_folder(dataset.changed({"trim_rest": True}), store)
+        survey = replace(trimmed, warnings=[survey.rest_in_words, *trimmed.warnings])
     plan = plan_study(survey, given, title)
     check_study(validated(Study, plan.study, f"studies.{STUDY}"), survey.longest)
     return survey, plan
