@@ -45,6 +45,14 @@ def assert_only_corrections_differ(before, after):
     assert comparison.agrees and comparison.tables > 10, comparison.report()
 
 
+def assert_exports(released):
+    assert main(["export", str(released), "--out", str(out := released.parent / "thesis")]) == 0
+    accuracy = pd.read_csv(released / "reports/my_study/06_report/overview.csv").query(
+        "protocol == 'held_out'"
+    )
+    assert f"held out & window & {accuracy['accuracy'].iloc[0]:.1f} &" in (out / "overview.tex").read_text()
+
+
 @pytest.mark.parametrize("released", ["0.1.0"], indirect=True)
 def test_the_compendium_reproduces_with_the_users_own_edit(released):
     before, path = dict(read_tables(released / "reports")), released / "notebooks/02_segmentation.ipynb"
@@ -58,6 +66,7 @@ def test_the_compendium_reproduces_with_the_users_own_edit(released):
     # That release took ties for identical levels, and left them out of both tests.
     del before["my_study/05_statistics/anova.csv"], after["my_study/05_statistics/anova.csv"]
     assert_only_corrections_differ(before, after)
+    assert_exports(released)
     assert "My window is 200 ms." in (released / "site/my_study/02_segmentation.html").read_text("utf-8")
 
 
@@ -75,6 +84,7 @@ def test_the_compendium_of_0_2_opens_with_its_results_and_reproduces(released, m
     assert_only_corrections_differ(before, dict(read_tables(released / "reports")))
     assert (pd.read_csv(released / "reports/my_study/04_classifiers/timings.csv")["mean"] > 0).all()
     assert len(pd.read_parquet(stored)) == len(old)
+    assert_exports(released)
 
 
 @pytest.mark.parametrize("released", ["0.1.0", "0.2.0"], indirect=True)

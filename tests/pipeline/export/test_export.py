@@ -84,7 +84,9 @@ def test_the_tables_compile_within_the_page_and_names_stay_text(exported, tmp_pa
 
 
 def test_the_figures_are_vectors_one_column_wide(exported):
-    assert {"confusion", "classifiers", "methods", "vote"} <= {path.stem for path in exported.glob("*.pdf")}
+    assert {"confusion", "classifiers", "comparison", "vote"} <= {
+        path.stem for path in exported.glob("*.pdf")
+    }
     for path in exported.glob("*.pdf"):
         content = path.read_bytes()
         assert float(re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", content)[1]) == pytest.approx(8.5 / 2.54 * 72)

@@ -10,7 +10,8 @@ from myostudy.notebook.draw.of_answers import accuracy_rows, answer
 from myostudy.notebook.draw.of_scores import draw_confusion
 from myostudy.notebook.draw.style import in_words, label_data, panels
 from myostudy.notebook.opened import OpenStudy
-from myostudy.notebook.page import DATA_LABELS, file_name
+from myostudy.notebook.page import DATA_LABELS
+from myostudy.pipeline.export.folder import stem_of
 from myostudy.results.accuracy import accuracy
 from myostudy.results.answers import HEADINGS
 from myostudy.results.headline import BALANCED
@@ -25,7 +26,7 @@ def pdf_figures(study: OpenStudy) -> Iterator[tuple[str, bytes]]:
         if figure is not None:
             label_data(figure, DATA_LABELS.get(study.settings.about.data, ""))
             figure.savefig(picture := BytesIO(), format="pdf", metadata={"CreationDate": None})
-            yield file_name(name), picture.getvalue()
+            yield stem_of(name), picture.getvalue()
 
 
 def _drawn(study: OpenStudy) -> Iterator[tuple[str, Figure | None]]:

@@ -6,9 +6,16 @@ from pathlib import Path
 
 from myostudy.core.errors import InputError
 from myostudy.core.files import atomic_path, file_digest, write_text
+from myostudy.notebook.page import file_name
+from myostudy.results.questions import METHODS
 
 FORMAT = 1
 RECORD = ".myostudy-export.json"
+
+
+def stem_of(name: str) -> str:
+    """A thesis is likely to have a methods.tex of its own."""
+    return "comparison" if name == METHODS else file_name(name)
 
 
 def write_own_files(folder: Path, files: dict[str, bytes]) -> list[str]:

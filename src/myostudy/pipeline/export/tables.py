@@ -6,7 +6,8 @@ import pandas as pd
 
 from myostudy.notebook.draw.style import in_words
 from myostudy.notebook.opened import OpenStudy
-from myostudy.notebook.page import DATA_LABELS, file_name
+from myostudy.notebook.page import DATA_LABELS
+from myostudy.pipeline.export.folder import stem_of
 from myostudy.pipeline.export.latex import latex_table
 from myostudy.results import questions
 from myostudy.results.accuracy import accuracy
@@ -40,7 +41,7 @@ def latex_tables(study: OpenStudy) -> Iterator[tuple[str, str]]:
     for name, table, caption in _tables(study):
         if len(table):
             worded = _with_interval(table, interval).rename(columns=_WORDS).dropna(axis=1, how="all")
-            name = file_name(name)
+            name = stem_of(name)
             yield name, latex_table(worded, f"{caption} {DATA_LABELS.get(label, '')}".strip(), name)
 
 
