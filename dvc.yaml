@@ -242,6 +242,7 @@ stages:
       plots:
         - reports/${key}/plots:
             cache: false
+            persist: true
             template: bar_horizontal
             x: accuracy
             y: name

@@ -45,7 +45,8 @@ def run_all(clone, monkeypatch, capsys):
             if "parameters" in cell.metadata.get("tags", []):
                 assert set(parameters) <= set(names)
                 names |= parameters
-        tables = {path.stem: pd.read_csv(path) for path in (clone / "scratch").rglob("*.csv")}
+        files = (path for path in (clone / "scratch").rglob("*.csv") if path.parent.name != "plots")
+        tables = {path.stem: pd.read_csv(path) for path in files}
         return SimpleNamespace(
             names=names, text="\n".join(shown), announced=capsys.readouterr().err, table=tables
         )

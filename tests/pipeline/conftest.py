@@ -38,7 +38,7 @@ inputs.head_to_head_comparisons = head_to_head_comparisons
 """
 METRICS = """
 Path("reports", study, "metrics.json").write_text('{"accuracy": 91.5}')
-Path("reports", study, "plots").mkdir()
+Path("reports", study, "plots").mkdir(exist_ok=True)
 Path("reports", study, "plots/subjects.csv").write_text("name,accuracy\\n1,91.5\\n")
 """
 SUMMARY = """

@@ -249,7 +249,7 @@ def verifiable(copy, finished, monkeypatch):
 
 def test_verify_passes_and_changes_nothing(verifiable, capsys):
     assert verify.verify(root=verifiable.root) == 0
-    assert "Compared 15 cells in 9 tables" in capsys.readouterr().out
+    assert "Compared 17 cells in 10 tables" in capsys.readouterr().out
     assert verifiable.git("status", "--porcelain") == ""
 
 
